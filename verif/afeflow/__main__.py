@@ -1,0 +1,3 @@
+from afeflow._cli.main import main
+
+main()

@@ -1,0 +1,56 @@
+"""Decode text files as editors and instruments save them."""
+
+import codecs
+from pathlib import Path
+
+from afeflow._base.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def detect_encoding(head: bytes) -> str:
+    """Name the encoding of a file, given all of it or its first bytes."""
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    # LTspice writes UTF-16 without a mark: every other byte is then zero.
+    sample = head[:400]
+    if sample[1::2].count(0) > len(sample) / 4:
+        return "utf-16-le"
+    if sample[0::2].count(0) > len(sample) / 4:
+        return "utf-16-be"
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(head)
+    except UnicodeDecodeError:
+        return "cp1252"
+    return "utf-8"
+
+
+def read_bytes(path: Path) -> bytes:
+    """Return a file's content, or raise `InputError` with the cause."""
+    try:
+        return path.read_bytes()
+    except FileNotFoundError:
+        raise InputError(f"{path}: no such file") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+
+
+def read_text(path: Path) -> str:
+    """Return a file's text with plain line ends and plain spaces."""
+    raw = read_bytes(path)
+    encoding = detect_encoding(raw)
+    try:
+        text = raw.decode(encoding, "replace" if encoding == "cp1252" else "strict")
+    except UnicodeDecodeError as error:
+        raise InputError(f"{path}: not valid {encoding} at byte {error.start}") from None
+    if "\0" in text:
+        raise InputError(f"{path}: this is a binary file, not text")
+    text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    return text.replace("\u00a0", " ").replace("\u202f", " ").replace("\ufeff", "")

@@ -1,0 +1,1 @@
+"""SPICE netlists as text: reading, editing and making them self-contained."""

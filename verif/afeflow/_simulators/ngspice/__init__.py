@@ -1,0 +1,1 @@
+"""ngspice through its shared library. Use it in a worker process only."""
