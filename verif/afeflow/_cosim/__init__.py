@@ -1,0 +1,1 @@
+"""Lock-step co-simulation: ngspice in this process, Icarus and cocotb in another."""
