@@ -47,7 +47,7 @@ def run(
     Args:
         bench: The `Bench` that a procedure was given, or the path of a deck.
         settings: The keys of a design file's `cosim:` block. Paths are relative to
-            `bench.directory`, or to the deck's folder.
+            the procedure's file, or to the deck.
         params: Values for top-level `.param`s.
         extra: Cards to add to the bench.
         arguments: Anything that can be pickled. The test gets it as `link.arguments`.

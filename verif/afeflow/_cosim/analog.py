@@ -40,14 +40,14 @@ class Follower:
         self._ask = ask
         self._refills: dict[str, float] = {}
 
-    def run(self, first: Advance) -> None:
+    def run(self, first: Advance, stride: float) -> None:
         """Run the transient from the operating point that the first request sets."""
         for move in first.moves:
             self.courses[move.node].move(move.start, move.times, move.volts)
         for node, course in self.courses.items():
             self._spice.set_source(node, [0.0], course.volts[:1])
         tail = self._resolution if first.watches else None
-        self._spice.run(self._follow(first), retry_until=tail)
+        self._spice.run(self._follow(first), retry_until=tail, stride=stride)
 
     def _follow(self, first: Advance) -> Steps:
         spice = self._spice

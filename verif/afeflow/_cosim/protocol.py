@@ -53,6 +53,7 @@ class Job:
     probes: tuple[str, ...]
     edge: float
     resolution: float
+    stride: float
     params: Mapping[str, Any] = field(default_factory=dict)
     arguments: Mapping[str, Any] = field(default_factory=dict)
 

@@ -81,7 +81,7 @@ class _Conversation:
     def _transient(self, spice: Session, ports: Ports) -> None:
         lockstep = Lockstep(spice, ports.driven, ports.sensed)
         follower = Follower(lockstep, ports.driven, self._job.resolution, self._next)
-        follower.run(self._ask(lockstep.stop_time))
+        follower.run(self._ask(lockstep.stop_time), stride=self._job.stride)
         for node, course in follower.courses.items():
             self._signals[f"{DRIVEN_PREFIX}.{node}"] = Wave(*course.until(lockstep.stop_time))
 

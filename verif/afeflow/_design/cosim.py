@@ -142,6 +142,11 @@ class CosimSettings(StrictModel):
         description="How closely, in s, an input with no clock follows a crossing. "
         "The default is a tenth of `edge`.",
     )
+    stride: Duration | None = Field(
+        None,
+        description="Corners of driven nodes up to this far apart, in s, are tried in one step. "
+        "For switches that settle far faster than the clock.",
+    )
 
     @model_validator(mode="after")
     def _check_ports(self) -> Self:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from pydantic import ValidationError
 
@@ -12,29 +12,36 @@ from afeflow._base.errors import InputError, suggest
 from afeflow._base.quantity import parse_quantity
 from afeflow._base.workers import run_isolated
 from afeflow._cosim.protocol import Drive, Job, Sense
-from afeflow._cosim.run import cosimulate
+from afeflow._cosim.run import cosimulate, replay
 from afeflow._design.cosim import CosimSettings, DriveSettings, SenseSettings
 from afeflow._design.fields import BadKeyError
 from afeflow._netlist.draws import at_mean
 from afeflow._netlist.netlist import Netlist
 from afeflow._netlist.read import parse_netlist, read_netlist
-
-if TYPE_CHECKING:
-    from afeflow._simulate.bench import Bench
+from afeflow._simulate.bench import Bench
+from afeflow._simulate.standalone import plain_deck
 
 
 def simulate(
-    netlist: Netlist,
+    bench: Bench,
     settings: CosimSettings,
+    params: Mapping[str, float] | None = None,
+    extra: str = "",
     arguments: Mapping[str, Any] | None = None,
     waves: Path | None = None,
 ) -> Data:
-    """Co-simulate a self-contained netlist, in a worker. `waves` names an FST file to write."""
-    return cosimulate(netlist, _job(settings, netlist.numeric_params(), arguments or {}), waves)
+    """Co-simulate a job's bench, and leave its deck and waves if the job asks for them."""
+    netlist = bench._netlist(params or {}, extra)
+    if not waves and (stem := bench._waves_stem()):
+        waves = stem.with_suffix(".fst")
+    data = cosimulate(netlist, _job(settings, netlist, arguments or {}), waves)
+    if bench._job.keep_decks:
+        bench._keep_deck(plain_deck(replay(netlist, data)))
+    return data
 
 
 def run_bench(
-    bench: "Bench | Path | str",
+    bench: Bench | Path | str,
     keys: Mapping[str, Any],
     params: Mapping[str, float],
     extra: str,
@@ -43,13 +50,12 @@ def run_bench(
     timeout: float | None,
 ) -> Data:
     """The body of `afeflow.cosim.run`."""
-    if isinstance(bench, Path | str):
-        folder, netlist = Path(bench).parent, _read_bench(Path(bench), params, extra)
-    else:
-        folder = bench.directory
-        netlist = parse_netlist(bench.deck(params=params, extra=extra))
-    settings = _validate(keys, folder)
-    return run_isolated(simulate, netlist, settings, arguments, waves, timeout=timeout)
+    if isinstance(bench, Bench):
+        procedure = bench.directory / (bench._job.python or ("",))[0]
+        return simulate(bench, _validate(keys, procedure.parent), params, extra, arguments, waves)
+    netlist = _read_bench(Path(bench), params, extra)
+    job = _job(_validate(keys, Path(bench).parent), netlist, arguments)
+    return run_isolated(cosimulate, netlist, job, waves, timeout=timeout)
 
 
 def _read_bench(path: Path, params: Mapping[str, float], extra: str) -> Netlist:
@@ -72,7 +78,8 @@ def _validate(keys: Mapping[str, Any], folder: Path) -> CosimSettings:
         raise InputError(f"{where}: {cause or error['msg']}") from None
 
 
-def _job(settings: CosimSettings, params: dict[str, float], arguments: Mapping[str, Any]) -> Job:
+def _job(settings: CosimSettings, netlist: Netlist, arguments: Mapping[str, Any]) -> Job:
+    params = netlist.numeric_params()
     levels = _Levels(settings, params)
     return Job(
         sources=tuple(settings.sources),
@@ -86,6 +93,7 @@ def _job(settings: CosimSettings, params: dict[str, float], arguments: Mapping[s
         probes=tuple(settings.probes),
         edge=settings.edge,
         resolution=settings.resolution or max(settings.edge / 10, 1e-11),
+        stride=settings.stride or 0.0,
         params=params,
         arguments=dict(arguments),
     )

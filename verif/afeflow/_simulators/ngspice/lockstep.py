@@ -10,6 +10,7 @@ import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from ctypes import POINTER, c_double, c_int, c_void_p
 from dataclasses import replace
+from heapq import heappop, heappush
 from typing import Any
 
 from afeflow._base.data import Data
@@ -34,6 +35,9 @@ _PROBE_OHMS = 1e18
 # Each reading leaves a vector behind, which slows the next until a command sweeps them up.
 _READINGS_PER_SWEEP = 16
 _POINTS_PER_LINE = 4
+_SAME_TIME = 1e-12
+# ngspice gives up at a step this short. Its `stop` would wait for the .tran's start time.
+_FATAL_STEP = 1e-30
 
 
 def with_sources(netlist: Netlist, sources: Mapping[str, Points], min_break: float) -> Netlist:
@@ -109,10 +113,12 @@ class Lockstep:
         listing = [line.partition(":")[2].split() for line in spice.command("listing expand")]
         self.stop_time = _stop_time(listing)
         _check_nodes(listing, [*driven, *probes])
+        self._has_own_breakpoints = any(map(_sets_breakpoints, listing[1:]))
         self.time = self.kept_time = 0.0
         self.wake = -math.inf
         self._readings = 0
         self._waiting: list[float] = []
+        self._corners: list[float] | None = None
 
     @property
     def can_retry(self) -> bool:
@@ -142,15 +148,19 @@ class Lockstep:
             self._waiting.append(time)
         if self.time <= time < self.stop_time:
             self._spice.library.ngSpice_SetBkpt(time)
+            if self._corners is not None:
+                heappush(self._corners, time)
 
-    def run(self, steps: Iterator[float | None], retry_until: float | None) -> None:
+    def run(self, steps: Iterator[float | None], retry_until: float | None, stride: float) -> None:
         """Run the transient. Whatever `steps` raises stops it and is raised here.
 
         `steps` is resumed at the operating point, at each point from `wake` on and after a retry.
         It yields None to keep the latest point, or a shorter step to take in its place.
         With `retry_until`, every point can be retried until that long before the end.
+        Added breakpoints up to `stride` apart are first tried in one step.
         """
         raised: list[BaseException] = []
+        self._corners = [] if stride else None
         stop, tail = self.stop_time, retry_until or math.inf
 
         def on_step(
@@ -159,7 +169,12 @@ class Lockstep:
             if at:
                 if redo or time < self.wake:
                     return 0
+            elif raised:
+                step[0] = _FATAL_STEP
+                return 0
             elif time:
+                if stride:
+                    step[0] = self._stride(time, step[0], stride)
                 if stop - time > tail:
                     step[0] = min(step[0], 0.49 * (stop - time))
                 return 0
@@ -168,7 +183,6 @@ class Lockstep:
             except BaseException as error:
                 raised.append(error)
                 self.wake = math.inf
-                self._command(b"stop when time > 0")
                 return 0
 
         callback = _SyncCallback(on_step)
@@ -178,9 +192,19 @@ class Lockstep:
         finally:
             self._spice.library.ngSpice_Init_Sync(None, None, _IDLE, None, None)
         if raised:
-            self._spice.command("delete all", check=False)
             raise raised[0]
         log.check(self._spice.errors)
+
+    def _stride(self, time: float, step: float, longest: float) -> float:
+        corners, at_corner = self._corners, False
+        while corners and corners[0] < time + _SAME_TIME:
+            at_corner = heappop(corners) > time - _SAME_TIME
+        if self._has_own_breakpoints:
+            # ngspice leaves a breakpoint with at most a tenth of the way to the next.
+            longest = min(longest, 10 * step)
+        if at_corner and corners and corners[0] - time < longest + _SAME_TIME:
+            return corners[0] - time
+        return step
 
     def _resume(self, steps: Iterator[float | None], time: float, step: Any, last: float) -> int:
         self.time, self.kept_time = time, time - last
@@ -210,6 +234,13 @@ def _stop_time(listing: list[list[str]]) -> float:
     if not stops or not stops[0] or stops[0] < 0:
         raise InputError("the bench's .tran needs a step and a stop time above 0")
     return stops[0]
+
+
+def _sets_breakpoints(words: list[str]) -> bool:
+    if not words or words[0][1:].startswith(_PREFIX):
+        return False
+    is_timed = re.search(r"\b(pulse|pwl|trnoise|trrandom)\b", " ".join(words))
+    return words[0][0] in "atopy" or (words[0][0] in "vi" and bool(is_timed))
 
 
 def _check_nodes(listing: list[list[str]], nodes: Sequence[str]) -> None:
