@@ -1,0 +1,7 @@
+name: chopper
+front_end:
+  netlist: chopper.cir
+  subcircuit: chopper
+  inputs: [inp, inn]
+  output: [outp, outn]
+  period: 2m

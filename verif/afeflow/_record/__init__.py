@@ -1,0 +1,1 @@
+"""Plays a recording through a front end: read, add interference, simulate, assess, write."""
