@@ -10,8 +10,8 @@ if TYPE_CHECKING:
     from afeflow._base.data import Data
     from afeflow._base.errors import InputError, SimulationError
     from afeflow._base.wave import Wave
+    from afeflow._flow.verify import verify
     from afeflow._results.result import Result
-    from afeflow._run.api import verify
     from afeflow._simulate.bench import Bench
 
 __all__ = ["Bench", "Data", "InputError", "Result", "SimulationError", "Wave", "verify"]
@@ -25,7 +25,7 @@ _HOMES = {
     "Result": "_results.result",
     "SimulationError": "_base.errors",
     "Wave": "_base.wave",
-    "verify": "_run.api",
+    "verify": "_flow.verify",
 }
 
 

@@ -91,8 +91,12 @@ class Netlist:
         }
 
     def numeric_params(self) -> dict[str, float]:
-        """Return those top-level parameters that are plain numbers."""
-        values = {name: parse_spice_number(text.strip("{}'")) for name, text in self.params.items()}
+        """Return those top-level parameters that are plain numbers, and `temp` if it is set."""
+        texts = dict(self.params)
+        for card in self.cards:
+            if card.text[:6].lower() == ".temp ":
+                texts["temp"] = card.text.split()[-1]
+        values = {name: parse_spice_number(text.strip("{}'()")) for name, text in texts.items()}
         return {name: value for name, value in values.items() if value is not None}
 
     def after(self, library: "Netlist") -> "Netlist":
@@ -160,7 +164,7 @@ class Netlist:
         used: set[str] = set()
         while pending:
             item = pending.pop()
-            if not item.text[:6].lower() == ".model":
+            if item.text[:6].lower() != ".model":
                 words = _WORD.findall(item.text.lower())
                 found = {_BIN.sub("", word) for word in words} & definitions.keys() - used
                 used |= found

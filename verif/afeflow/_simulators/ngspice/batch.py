@@ -20,6 +20,7 @@ ANALYSES = {"op", "dc", "ac", "tran", "noise", "tf", "pz", "sens", "disto", "sp"
 _SKIPPED_COMMANDS = {"quit", "exit", "plot", "gnuplot", "hardcopy", "iplot", "write", "wrdata"}
 _SKIPPED_CARDS = {".print", ".plot"}
 _MEASURED = re.compile(r"\s*(\S+?)\s*=\s*(\S+)")
+_CLOSED_SWITCH = "*\nv1 a 0 1 ac 1\ns1 a b a 0 s\nr1 b 0 1k\n.model s sw\n.ac lin 1 1 1\n.end"
 
 
 def run_deck(netlist: Netlist) -> Data:
@@ -28,6 +29,7 @@ def run_deck(netlist: Netlist) -> Data:
     signals: dict[str, Signal] = {}
     printed: list[str] = []
     errors: list[str] = []
+    _check_switches(spice, netlist)
     for part in _parts(netlist):
         said = [*spice.load(part.text())]
         notes = [*spice.errors]
@@ -111,6 +113,22 @@ def _signal_name(name: str, quantity: int, analysis: str) -> str:
         return f"i({name.removesuffix('#branch')})"
     is_node = quantity == library.VOLTAGE and analysis in ("op", "dc", "ac", "tran")
     return f"v({name})" if is_node and not name.startswith(("v(", "@")) else name
+
+
+def _check_switches(spice: Session, netlist: Netlist) -> None:
+    """Refuse small-signal analyses of switches on an ngspice that takes closed ones as open."""
+    analyses = {card.keyword.lstrip(".") for card in (*_analysis_cards(netlist), *netlist.control)}
+    if not analyses & {"ac", "noise"}:
+        return
+    switch = next((card for card in all_cards(netlist.items) if card.keyword[0] in "sw"), None)
+    if switch:
+        spice.load(_CLOSED_SWITCH)
+        spice.command("run")
+        if abs(spice.vector("b").values[0]) < 0.5:
+            raise SimulationError(
+                f"{switch.place}: in .ac and .noise this ngspice takes every switch as open, even "
+                f"a closed one. Use a periodic simulation, or make {switch.keyword} a B source."
+            )
 
 
 def _check_operating_point(netlist: Netlist, messages: list[str], plots: list[str]) -> None:

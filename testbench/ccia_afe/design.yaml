@@ -1,0 +1,26 @@
+name: ccia_afe
+description: >-
+  Chopper front end for ECG and EEG, after Lim, Kim, Song, Cho and Ko: two capacitively coupled
+  stages, a fourth-order filter and a 12-bit SAR ADC.
+
+levels:
+  macro:
+    include: [../../ic/ccia_afe/macro/afe.cir, ../../ic/ccia_afe/macro/adc.cir]
+  device:
+    include: [../../ic/ccia_afe/device/afe.cir, ../../ic/ccia_afe/device/adc.cir]
+    pdk: gf180mcu
+
+corners:
+  nominal: {process: typical, vdd: 3.3, temp: 27}
+  pvt:
+    process: [typical, ff, ss, fs, sf]
+    vdd: [3.0, 3.3, 3.6]
+    temp: [0, 27, 70]
+
+include:
+  - amplifier.yaml
+  - support.yaml
+  - adc.yaml
+  - chain.yaml
+  - front_end.yaml
+  - layout.yaml

@@ -1,0 +1,59 @@
+"""afeflow verify"""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from afeflow._cli import options
+
+app = typer.Typer()
+
+
+@app.command()
+def verify(
+    designs: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="[DESIGN]...",
+            help="Built-in names or YAML files. Default: ./design.yaml, or else every built-in.",
+        ),
+    ] = None,
+    corners: options.CornerSet = "nominal",
+    corner: options.OnlyCorners = None,
+    spec: options.Specs = None,
+    level: options.Levels = None,
+    mc: Annotated[
+        int | None, typer.Option(metavar="N", help="Run N Monte Carlo samples at each corner.")
+    ] = None,
+    seed: options.Seed = 0,
+    sample: options.OnlySample = None,
+    jobs: options.Jobs = None,
+    timeout: options.Timeout = 1800,
+    scheduler: options.Scheduler = None,
+    no_cache: options.NoCache = False,
+    waves: Annotated[
+        bool, typer.Option("--waves", help="Save digital waveforms for GTKWave in DIR/waves.")
+    ] = False,
+    out: options.Out = Path("build/verify"),
+) -> None:
+    """Simulate designs and hold them against their specs."""
+    from afeflow._flow.verify import load_designs, verify_designs
+    from afeflow._plan.plan import Selection
+    from afeflow._report.folder import check_folder
+    from afeflow._report.progress import Progress
+    from afeflow._run.runner import Options
+
+    only = options.corner_filter(corner)
+    selection = Selection(corners, only, spec or (), level or (), mc, sample, seed)
+    how = Options(jobs, timeout, scheduler, not no_cache, waves)
+    loaded = load_designs(designs or [])
+    check_folder(out)
+    try:
+        outcome = verify_designs(loaded, selection, how, Progress())
+    except KeyboardInterrupt:
+        kept = "" if no_cache else " Finished points are cached: run the same command to resume."
+        print(f"Interrupted.{kept}", file=sys.stderr)
+        raise typer.Exit(130) from None
+    options.finish(outcome, out)

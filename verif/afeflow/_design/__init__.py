@@ -1,0 +1,1 @@
+"""Design files: their models, and reading them with errors that name the line."""

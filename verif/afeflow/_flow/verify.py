@@ -1,0 +1,78 @@
+"""Verify designs: the one path that the command line, the API and the pytest plugin share."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from afeflow._design.load import DESIGN_FILE, built_in_designs, load_design
+from afeflow._design.model import NOMINAL, Design
+from afeflow._plan.plan import Selection, make_plans
+from afeflow._report.folder import check_folder, write_folder
+from afeflow._results.outcome import Outcome
+from afeflow._results.result import Result
+from afeflow._run.listener import Listener
+from afeflow._run.runner import DEFAULT_TIMEOUT, Options, run
+
+
+def load_designs(names: Sequence[str | Path]) -> list[Design]:
+    """With no name, take the current folder's design file, or else every built-in design."""
+    if not names:
+        names = [DESIGN_FILE] if Path(DESIGN_FILE).is_file() else [*built_in_designs().values()]
+    return [load_design(name) for name in dict.fromkeys(names)]
+
+
+def verify_designs(
+    designs: Sequence[Design],
+    selection: Selection,
+    options: Options,
+    listener: Listener | None = None,
+) -> Outcome:
+    outcome = run(make_plans(designs, selection), options, listener)
+    outcome.about |= {"corners": selection.corners, "seed": selection.seed}
+    return outcome
+
+
+def verify(
+    *designs: str | Path,
+    corners: str = NOMINAL,
+    specs: Sequence[str] = (),
+    levels: Sequence[str] = (),
+    mc: int | None = None,
+    seed: int = 0,
+    jobs: int | None = None,
+    timeout: float = DEFAULT_TIMEOUT,
+    scheduler: str | None = None,
+    cache: bool = True,
+    out: str | Path | None = None,
+) -> list[Result]:
+    """Do what `afeflow verify` does, silently, and return the results.
+
+    Args:
+        designs: Built-in names or paths of design files.
+        corners: The corner set.
+        specs: Names or glob patterns. Default: all.
+        levels: Default: all but `layout`.
+        mc: How many Monte Carlo samples to run at each corner.
+        seed: Fixes every sample.
+        jobs: How many simulations run at once. Default: one a core.
+        timeout: Seconds that one simulation may take.
+        scheduler: The address of a Dask scheduler to run on.
+        cache: False simulates everything and stores nothing.
+        out: A folder for results.json, results.csv, junit.xml and report.html.
+
+    Raises:
+        InputError: A file or argument is wrong. A failed simulation does not raise: its results
+            have the status "error".
+
+    Example:
+        for result in afeflow.verify("design.yaml", corners="pvt"):
+            print(result.spec, result.corner, result.value, result.status)
+    """
+    chosen = [[names] if isinstance(names, str) else names for names in (specs, levels)]
+    selection = Selection(corners, specs=chosen[0], levels=chosen[1], mc=mc, seed=seed)
+    options = Options(jobs, timeout, scheduler, cache)
+    if out is not None:
+        check_folder(Path(out))
+    outcome = verify_designs(load_designs(designs), selection, options)
+    if out is not None:
+        write_folder(outcome, Path(out))
+    return outcome.results

@@ -1,0 +1,1 @@
+"""Evaluate measures and curves on simulated data."""

@@ -1,0 +1,1 @@
+"""Results for people: the terminal table and report.html."""

@@ -1,0 +1,1 @@
+"""The runner: executors, the cache, and the loop that joins the stages."""

@@ -1,0 +1,240 @@
+"""Run plans: simulate each distinct job once, then measure, judge and collect."""
+
+import contextlib
+import heapq
+import itertools
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from afeflow._base.data import Data
+from afeflow._base.errors import InputError, SimulationError
+from afeflow._design.expression import Expression
+from afeflow._measure.evaluate import as_number, evaluate, function_named
+from afeflow._measure.python_measure import run_measure
+from afeflow._plan.checks import Check, Drawing
+from afeflow._plan.job import Job
+from afeflow._plan.plan import Case, Plan
+from afeflow._results.outcome import Outcome
+from afeflow._run.cache import Cache, cache_folder
+from afeflow._run.collector import Collector
+from afeflow._run.executors import Executor, LocalExecutor, core_count
+from afeflow._run.fingerprint import cache_key, tool_versions
+from afeflow._run.listener import Listener
+from afeflow._simulate.run_job import run_job
+
+DEFAULT_TIMEOUT = 1800.0
+
+# Planning stays this many jobs ahead: enough to start long ones first, and little memory.
+_LOOK_AHEAD = 64
+_LONG_FIRST = {"cosim": 0, "python": 1, "periodic": 2, "spice": 3}
+
+
+@dataclass(frozen=True)
+class Options:
+    """How to run. None of it changes a result."""
+
+    jobs: int | None = None
+    timeout: float = DEFAULT_TIMEOUT
+    scheduler: str | None = None
+    cache: bool = True
+    waves: bool = False
+
+    def __post_init__(self) -> None:
+        if self.jobs is not None and self.jobs < 1:
+            raise InputError(f"--jobs {self.jobs}: at least one job is needed")
+        if not 0 < self.timeout < 1e6:
+            raise InputError(f"--timeout {self.timeout:g}: give seconds, above 0 and under 1e6")
+
+
+@dataclass
+class _Reader:
+    """A check or drawing that waits for its simulations."""
+
+    case: Case
+    what: Check | Drawing
+    data: dict[str, Data | Exception] = field(default_factory=dict)
+
+
+@dataclass
+class _Call:
+    label: str
+    function: Callable[..., Any]
+    args: tuple[Any, ...]
+    when_done: Callable[[Any], None]
+
+
+def run(plans: Sequence[Plan], options: Options, listener: Listener | None = None) -> Outcome:
+    """Return every planned result. A simulation that fails spoils only the specs that read it."""
+    for plan in plans:
+        _check_functions(plan)
+    listener = listener or Listener()
+    with contextlib.closing(_executor(options)) as executor:
+        listener.start(sum(plan.size for plan in plans))
+        try:
+            return _Run(plans, options, executor, listener).to_the_end()
+        finally:
+            listener.stop()
+
+
+def _executor(options: Options) -> Executor:
+    if options.scheduler:
+        from afeflow._run.dask_executor import DaskExecutor
+
+        return DaskExecutor(options.scheduler, options.timeout)
+    return LocalExecutor(options.jobs or core_count(), options.timeout)
+
+
+def _check_functions(plan: Plan) -> None:
+    uses: list[tuple[tuple[str, ...], object]] = []
+    for level in plan.levels:
+        uses += [(("specs", c.name, "measure"), c.spec.measure) for c in plan.checks[level]]
+        for drawing in plan.drawings[level]:
+            uses += [
+                (("plots", drawing.name, "curves", k), e) for k, e in drawing.plot.curves.items()
+            ]
+    for keys, expression in uses:
+        for name in expression.functions if isinstance(expression, Expression) else ():
+            try:
+                function_named(name)
+            except ValueError as error:
+                raise InputError(f"{plan.design.place(*keys)}: {error}") from None
+
+
+class _Run:
+    def __init__(
+        self, plans: Sequence[Plan], options: Options, executor: Executor, listener: Listener
+    ) -> None:
+        self._options = options
+        self._executor = executor
+        self._listener = listener
+        self._collector = Collector(plans, listener)
+        self._outcome = self._collector.outcome
+        self._cache = Cache(cache_folder(), listener.warn) if options.cache else None
+        self._cases: Iterator[Case] = (case for plan in plans for case in plan.cases())
+        self._queue: list[tuple[tuple[int, ...], int, _Call]] = []
+        self._serial = itertools.count()
+        self._running: dict[Any, _Call] = {}
+        self._waiting: dict[str, list[tuple[_Reader, str]]] = {}
+        self._is_planning = True
+        self._tools = self._survey()
+        self._outcome.about = dict(self._tools)
+
+    def _survey(self) -> dict[str, str]:
+        self._executor.submit("tools", tool_versions)
+        while not (finished := self._executor.wait(0.5)):
+            self._listener.working(["waiting for a worker"])
+        tools: dict[str, str] | Exception = finished[0][1]
+        if isinstance(tools, Exception):
+            raise tools
+        return tools
+
+    def to_the_end(self) -> Outcome:
+        try:
+            while self._plan_ahead() or self._queue or self._running:
+                self._dispatch()
+                self._listener.working([call.label for call in self._running.values()])
+                is_starved = self._executor.free > 0 and self._is_planning
+                self._receive(0 if is_starved or not self._running else 0.5)
+        except KeyboardInterrupt:
+            self._receive(0)
+            raise
+        finally:
+            if self._cache:
+                self._cache.flush()
+        return self._collector.finish()
+
+    def _plan_ahead(self) -> bool:
+        """Open a few more cases, and tell whether any may be left."""
+        for _ in range(_LOOK_AHEAD):
+            if len(self._queue) >= _LOOK_AHEAD + self._executor.free:
+                break
+            case = next(self._cases, None)
+            if case is None:
+                self._is_planning = False
+                break
+            self._open(case)
+        return self._is_planning
+
+    def _dispatch(self) -> None:
+        while self._queue and self._executor.free > 0:
+            _, token, call = heapq.heappop(self._queue)
+            self._running[token] = call
+            self._executor.submit(token, call.function, *call.args)
+
+    def _receive(self, seconds: float) -> None:
+        if self._running:
+            for token, value in self._executor.wait(seconds):
+                self._running.pop(token).when_done(value)
+
+    def _open(self, case: Case) -> None:
+        drawings = case.drawings if self._collector.wants_drawings(case) else ()
+        wanted: list[Check | Drawing] = [*case.checks, *drawings]
+        readers = [_Reader(case, what) for what in wanted]
+        for name, simulation in {n: s for w in wanted for n, s in w.simulations.items()}.items():
+            waiting = [(reader, name) for reader in readers if name in reader.what.simulations]
+            self._request(case, name, case.job(simulation), waiting)
+
+    def _request(self, case: Case, name: str, job: Job, waiting: list[tuple[_Reader, str]]) -> None:
+        if self._options.waves and job.kind in ("cosim", "python"):
+            job = replace(job, keep_waves=True)
+        if job.digest in self._waiting:
+            self._waiting[job.digest] += waiting
+            return
+        self._waiting[job.digest] = waiting
+        is_cached = self._cache and job.is_cacheable and not job.keep_waves
+        key = cache_key(job, self._tools) if is_cached else None
+        if self._cache and key and (data := self._cache.get(key)) is not None:
+            self._outcome.cached += 1
+            self._deliver(job.digest, data)
+            return
+        where = [case.plan.design.name, case.level, Path(name).name]
+        stem = "-".join(map(str, [*where, case.corner_index, case.sample or 0]))
+        call = _Call(" ".join(where), run_job, (job,), partial(self._store, job.digest, key, stem))
+        rank = (case.corner_index, case.sample or 0, _LONG_FIRST[job.kind], -len(job.netlist.items))
+        heapq.heappush(self._queue, (rank, next(self._serial), call))
+
+    def _store(self, digest: str, key: str | None, stem: str, data: Data | Exception) -> None:
+        self._outcome.simulated += 1
+        if isinstance(data, Data):
+            if self._cache and key and not data.failures:
+                self._cache.put(key, data)
+            for name, content in data.files.items():
+                self._outcome.files[f"waves/{stem}-{name}"] = content
+        self._deliver(digest, data)
+
+    def _deliver(self, digest: str, data: Data | Exception) -> None:
+        for reader, name in self._waiting.pop(digest):
+            reader.data[name] = data
+            if len(reader.data) == len(reader.what.simulations):
+                self._read(reader)
+
+    def _read(self, reader: _Reader) -> None:
+        case, what = reader.case, reader.what
+        arrived = [(name, reader.data[name]) for name in what.simulations]
+        failure = next((value for _, value in arrived if isinstance(value, Exception)), None)
+        data = {name: value for name, value in arrived if isinstance(value, Data)}
+        if isinstance(what, Drawing):
+            self._collector.draw(case, what, failure or data)
+        elif failure:
+            self._collector.add(case, what, failure)
+        else:
+            self._measure(case, what, data)
+
+    def _measure(self, case: Case, check: Check, data: dict[str, Data]) -> None:
+        measure, record = check.spec.measure, partial(self._collector.add, case, check)
+        assert measure is not None
+        if isinstance(measure, Expression):
+            try:
+                record(as_number(evaluate(measure, data, check.default)))
+            except SimulationError as error:
+                record(error)
+            return
+        # A user's function can hang or crash, so it runs in a worker too.
+        bundle = case.plan.bundle(measure.file)
+        arguments = [data[name] for name in check.default]
+        args = (bundle, str(bundle.moved(measure.file)), measure.name, arguments)
+        call = _Call(f"measuring {check.name}", run_measure, args, record)
+        heapq.heappush(self._queue, ((-1,), next(self._serial), call))

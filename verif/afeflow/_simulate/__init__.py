@@ -1,0 +1,1 @@
+"""Run one job inside a worker."""

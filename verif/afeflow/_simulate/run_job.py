@@ -1,0 +1,60 @@
+"""Run a job in the current, empty folder."""
+
+from collections.abc import Mapping
+from numbers import Real
+from pathlib import Path
+
+from afeflow._base.data import Data
+from afeflow._base.errors import SimulationError
+from afeflow._base.wave import Wave
+from afeflow._plan.job import Job
+from afeflow._simulate.bench import WAVES, Bench
+from afeflow._simulate.user_code import load_function
+
+
+def run_job(job: Job) -> Data:
+    """Return the job's signals, with the bench's numeric parameters as `param.NAME`."""
+    job.bundle.unpack()
+    for name, content in job.netlist.attachments.items():
+        Path(name).write_bytes(content)
+    bench = Bench(job)
+    data = _simulate(job, bench)
+    params = {f"param.{name}": value for name, value in bench.params.items()}
+    files = dict(bench._decks)
+    if job.keep_decks:
+        files |= job.netlist.attachments
+    if job.keep_waves:
+        files |= {file.name: file.read_bytes() for file in bench.directory.glob(f"{WAVES}/*")}
+    return Data({**params, **data.unchecked()}, data.failures, files)
+
+
+def _simulate(job: Job, bench: Bench) -> Data:
+    # The engines load only here, so that plain benches do not wait for them.
+    if job.periodic:
+        from afeflow._simulate import periodic
+
+        return periodic.run(job.netlist.text(), job.periodic)
+    if job.cosim:
+        from afeflow._cosim.run import replay
+        from afeflow._simulate import cosim
+
+        settings = job.cosim.relocated(Path.absolute)
+        data = cosim.simulate(job.netlist, settings, waves=bench._next_waves())
+        bench._keep_deck(lambda: replay(job.netlist, data))
+        return data
+    if job.python:
+        return _as_data(load_function(*job.python)(bench), job.python[1])
+    return bench.run()
+
+
+def _as_data(value: object, function: str) -> Data:
+    if isinstance(value, Data):
+        return value
+    if not isinstance(value, Mapping):
+        raise SimulationError(f"{function}() must return numbers and waves by name")
+    for name, signal in value.items():
+        if not isinstance(signal, Real | Wave):
+            raise SimulationError(
+                f'{function}() gave "{name}" as {type(signal).__name__}, not a number or a Wave'
+            )
+    return Data(value)
