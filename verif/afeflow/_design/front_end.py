@@ -105,6 +105,4 @@ class FrontEnd(StrictModel):
         for pin in self.pins:
             if self.pins.count(pin) > 1:
                 raise ValueError(f'pin "{pin}" has two roles. Give each role its own pin')
-        if self.two_electrode and self.right_leg:
-            raise BadKeyError("two_electrode", "a right-leg pin is a third electrode. Remove one.")
         return self
