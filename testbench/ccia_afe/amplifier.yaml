@@ -1,1 +1,177 @@
-specs: {}
+# The two chopper stages against the paper, with the clock running.
+include: [amplifier_ripple.yaml, amplifier_blocks.yaml]
+
+simulations:
+  amplifier:
+    bench: benches/amplifier.cir
+    periodic:
+      period: 1m
+      output: v(ampp,ampn)
+      inputs: [vdm, vcm, vdd]
+      freq: {start: 0.1, stop: 400, per_decade: 10}
+      noise: true
+  amplifier_dsl_off:
+    bench: benches/amplifier.cir
+    params: {dsl: 0}
+    periodic: &both_stages
+      period: 1m
+      output: v(ampp,ampn)
+      inputs: [vdm]
+      freq: {start: 0.1, stop: 400, per_decade: 10}
+  amplifier_unchopped:
+    bench: benches/amplifier.cir
+    params: {chopping: 0}
+    periodic: {<<: *both_stages, noise: true}
+  stage_top:
+    bench: benches/stage.cir
+    periodic: &one_stage
+      period: 1m
+      output: v(outp,outn)
+      inputs: [vdm]
+      freq: {start: 0.1, stop: 400, per_decade: 10}
+  stage_lowest: {bench: benches/stage.cir, params: {gain_code: 0}, periodic: *one_stage}
+  stage_offset_up: {bench: benches/stage.cir, params: {electrode_offset: 0.3}, periodic: *one_stage}
+  stage_offset_down: {bench: benches/stage.cir, params: {electrode_offset: -0.3}, periodic: *one_stage}
+
+specs:
+  gain_max:
+    description: Both stages, top code, 50 Hz
+    measure: at(db(amplifier.gain), 50)
+    unit: dB
+    paper: 71
+    min: 70.9
+    max: 71.9
+    when:
+      pvt: {min: 70.4, max: 72.4}
+  stage_gain_min:
+    description: One stage, lowest of four codes, 50 Hz
+    measure: at(db(stage_lowest.gain), 50)
+    unit: dB
+    paper: 23.56
+    min: 23.36
+    max: 23.76
+    mc: false
+    when:
+      pvt: {min: 23.06, max: 24.06}
+  stage_gain_max:
+    description: One stage, top code, 50 Hz
+    measure: at(db(stage_top.gain), 50)
+    unit: dB
+    paper: 35.69
+    min: 35.49
+    max: 35.89
+    mc: false
+    when:
+      pvt: {min: 35.19, max: 36.19}
+  cmrr:
+    description: Top code, 50 Hz, 51 kohm || 47 nF in one input only
+    measure: at(db(amplifier.gain / amplifier.pac.vcm), 50)
+    unit: dB
+    paper: 89
+    min: 89
+  dsl_cutoff:
+    description: -3 dB of both stages, top code, DSL on
+    measure: cutoff_low(amplifier.gain, 50)
+    unit: Hz
+    paper: 3.2
+    min: 2.88
+    max: 3.52
+    mc: false
+    when:
+      pvt: {min: 1.6, max: 6.4}
+  dsl_rejection:
+    description: Gain at 0.3 Hz (breathing), DSL off over DSL on
+    measure: at(db(amplifier_dsl_off.gain / amplifier.gain), 0.3)
+    unit: dB
+    min: 12
+    mc: false
+    when:
+      pvt: {min: 6}
+  passband_peaking:
+    description: Largest gain over the gain at 50 Hz, both stages, top code, DSL on
+    measure: max(db(amplifier.gain)) - at(db(amplifier.gain), 50)
+    unit: dB
+    max: 1
+    mc: false
+    when:
+      pvt: {max: 3}
+  stage_peaking_lowest_gain:
+    description: The same for one stage at the lowest code, against half of the limit
+    measure: max(db(stage_lowest.gain)) - at(db(stage_lowest.gain), 50)
+    unit: dB
+    max: 0.5
+    mc: false
+    when:
+      pvt: {max: 1.5}
+  noise_density:
+    description: Input-referred, chopping, top code, 100 Hz, with one electrode's own noise
+    measure: at(amplifier.input_density, 100)
+    unit: V/sqrt(Hz)
+    paper: 160n
+    max: 160n
+    mc: false
+    when:
+      pvt: {max: 200n}
+      macro: {note: The models' noise is set from the device level's.}
+  noise_density_unchopped:
+    description: The same with the clock held in one phase
+    measure: at(amplifier_unchopped.input_density, 100)
+    unit: V/sqrt(Hz)
+    report_only: true
+    corners: [nominal]
+    mc: false
+  supply_current:
+    description: Both stages, their loops, the filter, the bias and the clock drive
+    measure: -mean(amplifier.pss.i(vdd))
+    unit: A
+    paper: 30u
+    max: 30u
+    levels: [device]
+    mc: false
+    when:
+      pvt: {max: 40u}
+  offset_gain_error:
+    description: Change of the first stage's gain at 50 Hz with an electrode offset of +-300 mV
+    measure: >
+      max(mag(at(db(stage_offset_up.gain / stage_top.gain), 50)),
+          mag(at(db(stage_offset_down.gain / stage_top.gain), 50)))
+    unit: dB
+    max: 0.1
+    mc: false
+    note: The foundry's MIM model leaks but has no voltage coefficient.
+    when:
+      pvt: {max: 0.2}
+      macro: {note: The capacitors are ideal at this level.}
+  floquet_multiplier:
+    description: Largest Floquet multiplier of the whole front end; under 1, every loop is stable
+    measure: amplifier.pss.multiplier
+    max: 1
+    mc: false
+
+plots:
+  gain:
+    title: Gain of both stages with the DC servo loop on and off
+    x: {label: Frequency, unit: Hz, log: true}
+    y: {label: Gain, unit: dB}
+    curves:
+      DSL on: db(amplifier.gain)
+      DSL off: db(amplifier_dsl_off.gain)
+    limits: [{spec: gain_max, at: 50}, {spec: dsl_cutoff, axis: x}]
+  cmrr:
+    title: CMRR with an electrode in one input
+    x: {label: Frequency, unit: Hz, log: true}
+    y: {label: CMRR, unit: dB}
+    curves:
+      CMRR: db(amplifier.gain / amplifier.pac.vcm)
+    limits: [{spec: cmrr, at: 50}]
+  noise:
+    title: Input-referred noise with chopping on and off
+    caption: >
+      Chopping removes the amplifier's flicker noise, but turns its input capacitance into a resistor whose
+      noise rises as 1/f in amplitude. With the clock held the servo loop stops too.
+    x: {label: Frequency, unit: Hz, log: true, min: 1}
+    y: {label: Density, unit: V/sqrt(Hz), log: true, min: 10n, max: 30u}
+    curves:
+      Chopping: amplifier.input_density
+      Clock held: amplifier_unchopped.input_density
+    limits: [{spec: noise_density, at: 100}]

@@ -1,0 +1,46 @@
+# Chopper ripple and offset. Ripple is the rms of the output about its mean, switching spikes included.
+simulations:
+  ripple_rrl_on:
+    bench: benches/stage.cir
+    params: {amplifier_offset: 10m}
+    periodic: {period: 1m, output: "v(outp,outn)"}
+  ripple_rrl_off:
+    bench: benches/stage.cir
+    params: {amplifier_offset: 10m, rrl: 0}
+    periodic: {period: 1m, output: "v(outp,outn)"}
+  ripple_start:
+    bench: benches/ripple_start.cir
+    params: {amplifier_offset: 10m}
+
+specs:
+  ripple_reduction:
+    description: First stage's output, top code, 10 mV amplifier offset, RRL off over RRL on
+    measure: >
+      db(rms(ripple_rrl_off.pss.v(outp,outn) - mean(ripple_rrl_off.pss.v(outp,outn)))
+      / rms(ripple_rrl_on.pss.v(outp,outn) - mean(ripple_rrl_on.pss.v(outp,outn))))
+    unit: dB
+    min: 40
+    mc: false
+    when:
+      pvt: {min: 30}
+  ripple_settling:
+    description: From RRL enable until that ripple, peak to peak, stays under 5 % of its start
+    measure: >
+      settling_time(envelope(ripple_start.v(outp,outn), 1m),
+                    0.05 * at(envelope(ripple_start.v(outp,outn), 1m), 5m)) - 5m
+    unit: s
+    paper: 1
+    max: 1
+    mc: false
+
+plots:
+  ripple:
+    title: Ripple dying away, with 10 mV of amplifier offset. The loop closes at 5 ms
+    x: {label: Time, unit: s}
+    y: {label: First stage's output, unit: V}
+    curves:
+      Output: ripple_start.v(outp,outn)
+      Half of peak to peak: envelope(ripple_start.v(outp,outn), 1m) / 2
+      5 % of its start: >
+        0 * envelope(ripple_start.v(outp,outn), 1m) + 0.05 * at(envelope(ripple_start.v(outp,outn), 1m), 5m) / 2
+    levels: [macro]
