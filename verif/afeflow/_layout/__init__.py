@@ -1,0 +1,1 @@
+"""Draws cells, checks them and extracts their parasitics. Lengths are in micrometres."""
