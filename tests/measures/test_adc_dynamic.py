@@ -46,7 +46,7 @@ def test_a_smaller_sine_lowers_sndr_but_not_enob():
 @pytest.mark.parametrize("cycles", CYCLES)
 def test_known_harmonics(cycles):
     wave = record(cycles, [(2, 3e-4), (3, 1e-3), (10, 4e-4), (11, 5e-4)])
-    assert adc.thd(wave) == pytest.approx(10 * np.log10(9e-8 + 1e-6 + 16e-8), abs=0.15)
+    assert adc.code_thd(wave) == pytest.approx(10 * np.log10(9e-8 + 1e-6 + 16e-8), abs=0.15)
     assert adc.sndr(wave) == pytest.approx(-10 * np.log10(9e-8 + 1e-6 + 41e-8), abs=0.15)
     assert adc.sfdr(wave) == pytest.approx(60, abs=0.2)
 
@@ -54,14 +54,14 @@ def test_known_harmonics(cycles):
 def test_white_noise_counts_in_sndr_and_hardly_in_thd():
     wave = record(211.5, noise=1e-3)
     assert adc.sndr(wave) == pytest.approx(20 * np.log10(0.5**0.5 / 1e-3), abs=0.25)
-    assert adc.thd(wave) < -adc.sndr(wave) - 18
+    assert adc.code_thd(wave) < -adc.sndr(wave) - 18
 
 
 @pytest.mark.parametrize("spur_cycles", [3.3, 216.1, 777.5])
 def test_a_spur_that_is_no_harmonic_counts_in_sfdr(spur_cycles):
     wave = record(211.5, [(3, 1e-5)]) + record(spur_cycles, amplitude=1e-4)
     assert adc.sfdr(wave) == pytest.approx(80, abs=0.2)
-    assert adc.thd(wave) == pytest.approx(-100, abs=0.5)
+    assert adc.code_thd(wave) == pytest.approx(-100, abs=0.5)
 
 
 @pytest.mark.parametrize("larger", ["alternating", "harmonic"])
@@ -89,7 +89,7 @@ def test_agrees_with_adctoolbox(cycles):
     )
     assert adc.sndr(wave) == pytest.approx(theirs["sndr_dbc"], abs=0.2)
     assert adc.sfdr(wave) == pytest.approx(theirs["sfdr_dbc"], abs=0.2)
-    assert adc.thd(wave) == pytest.approx(theirs["thd_dbc"], abs=0.2)
+    assert adc.code_thd(wave) == pytest.approx(theirs["thd_dbc"], abs=0.2)
     assert adc.enob(wave, 2) == pytest.approx(theirs["enob"], abs=0.05)
 
 
@@ -99,7 +99,7 @@ def with_nan():
     return wave
 
 
-@pytest.mark.parametrize("measure", [adc.sndr, adc.sfdr, adc.thd])
+@pytest.mark.parametrize("measure", [adc.sndr, adc.sfdr, adc.code_thd])
 @pytest.mark.parametrize(
     ("wave", "cause"),
     [

@@ -30,6 +30,7 @@ from afeflow.measures._sine_fit import (
 
 __all__ = [
     "code_spectrum",
+    "code_thd",
     "dnl",
     "enob",
     "gain_error",
@@ -40,7 +41,6 @@ __all__ = [
     "sfdr",
     "sine_transitions",
     "sndr",
-    "thd",
 ]
 
 _MISSING_DNL = -0.9
@@ -70,7 +70,7 @@ def enob(record: Wave, full_scale: float) -> float:
     return float(-np.log2(max(rms(fit.residual) * 12**0.5 / full_scale, _ROUNDING)))
 
 
-def thd(record: Wave) -> float:
+def code_thd(record: Wave) -> float:
     """Return the rms of harmonics 2 to 10, aliased or not, over that of the sine, in dB."""
     fit = fit_sine(record)
     basis = tones(fit.frequency * np.arange(1, HIGHEST_HARMONIC + 1), len(record))
