@@ -1,0 +1,141 @@
+"""Estimate how much each time step spoils the gain and the noise, and cut those that do."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from afeflow._base.wave import Array
+from afeflow._periodic.adjoint import Adjoint, solve_forward, tones
+from afeflow._periodic.floquet import Monodromy
+from afeflow._periodic.folding import amplitudes_at_stages, seen_by
+from afeflow._periodic.linearise import NoiseSource
+from afeflow._periodic.radau import AT_START, Steps
+
+GAIN_TARGET = 1e-3
+NOISE_TARGET = 5e-3
+SHORTEST_STEP = 1e-12  # of the period
+# A gain this far below the sum of its parts is a null, and is judged against that sum.
+_NULL = 1e-3
+
+
+@dataclass(frozen=True)
+class Errors:
+    """Relative errors, each the worst over the frequencies tried.
+
+    Attributes:
+        gain: By step.
+        noise: Of the noise density, by step.
+        sampling: Of the gain, by interval of the orbit, from taking G as a line across it.
+        response: The forward solution, by step, stage, unknown and frequency.
+    """
+
+    gain: Array
+    noise: Array
+    sampling: Array
+    response: Array
+
+    @property
+    def are_small(self) -> bool:
+        return bool(self.gain.sum() < GAIN_TARGET and self.noise.sum() < NOISE_TARGET)
+
+
+def estimate(
+    adjoint: Adjoint,
+    jacobian: Monodromy,
+    source: Array,
+    inputs: Array,
+    noise: Sequence[NoiseSource],
+) -> Errors:
+    """Weigh the jumps of the forward solution at the `inputs` frequencies by the adjoint's."""
+    steps = adjoint.steps
+    period = steps.edges[-1]
+    turns = np.exp(2j * np.pi * (adjoint.frequencies - steps.carrier) * period)
+    sensitivity = adjoint.basis @ adjoint.mix
+    first, second = sensitivity[:, 0::2], sensitivity[:, 1::2]
+    incoming = np.roll(AT_START[0] * first + AT_START[1] * second, -1, axis=1)
+    incoming[:, -1] /= turns
+    jumps = second - incoming
+    # The solution on a stale Jacobian need not close, which is no fault of the last step.
+    jumps[:, -1] *= steps.count == 1
+
+    response = solve_forward(steps, jacobian, source, inputs)
+    gain = np.zeros((steps.count, len(inputs)))
+    previous = steps.charge(0, 1, response[0, 1])
+    for step in range(1, steps.count):
+        charges = [steps.charge(step, stage, response[step, stage]) for stage in range(2)]
+        jump = AT_START[0] * charges[0] + AT_START[1] * charges[1] - previous
+        gain[step] = np.abs((jump * jumps[:-1, step]).sum(0)) / 2
+        previous = charges[1]
+    terms = np.tensordot(source, sensitivity[:-1], 1) * tones(steps, inputs).reshape(
+        -1, len(inputs)
+    )
+    terms *= steps.weights.reshape(-1, 1)
+    reference = np.abs(terms.sum(0)) + _NULL * np.abs(terms).sum(0) + 1e-9 * period
+    return Errors(
+        (gain / reference).max(1),
+        _noise_errors(steps, sensitivity, jumps, noise),
+        (_sampling_errors(steps, second[:-1], response[:, 1]) / reference).max(1),
+        response,
+    )
+
+
+def _noise_errors(
+    steps: Steps, sensitivity: Array, jumps: Array, noise: Sequence[NoiseSource]
+) -> Array:
+    """A jump is a transient too fast for its step. Count it as if it lasted all of the step."""
+    missed = np.zeros(jumps.shape[1:])
+    total = np.zeros(jumps.shape[2])
+    lengths = np.diff(steps.edges)[:, None]
+    white = [source for source in noise if not source.slope] or noise
+    for source, amplitudes in zip(white, amplitudes_at_stages(steps, white), strict=True):
+        missed += lengths * np.abs(seen_by(source, amplitudes[1::2], jumps)) ** 2
+        total += steps.weights.ravel() @ np.abs(seen_by(source, amplitudes, sensitivity)) ** 2
+    return np.asarray((missed / np.where(total > 0, 2 * total, np.inf)).max(1))
+
+
+def _sampling_errors(steps: Steps, sensitivity: Array, response: Array) -> Array:
+    """Weigh the curvature of G in each interval. A corner at one of its ends does not count."""
+    system = steps.system
+    times = system.times
+    lengths = np.diff(times)
+    errors = np.zeros((len(lengths), response.shape[-1]))
+    varying = np.flatnonzero(np.ptp(system.conductance, axis=0))
+    slopes = np.diff(system.conductance[:, varying], axis=0) / lengths[:, None]
+    slopes[system.jumps] = 0
+    middle = np.searchsorted(steps.edges, times[:-1] + lengths / 2).clip(1, steps.count) - 1
+    for column in range(errors.shape[1]):
+        pairs = sensitivity[system.rows[varying], :, column].T[middle]
+        pairs = pairs * response[middle, :, column][:, system.columns[varying]]
+        bends = [
+            np.abs(np.einsum("ij,ij->i", np.roll(slopes, shift, axis=0) - slopes, pairs))
+            / (lengths + np.roll(lengths, shift))
+            for shift in (-1, 1)
+        ]
+        errors[:, column] = np.minimum(*bends) * lengths**3 / 6
+    return errors
+
+
+def refined(edges: Array, errors: Errors) -> Array:
+    """Cut the steps that hold most of the error."""
+    lengths = np.diff(edges)
+    shares = errors.gain / GAIN_TARGET + errors.noise / NOISE_TARGET
+    # A transient that ends a step, as seen backwards in time, wants ever shorter steps there.
+    is_layer = errors.noise * np.roll(lengths, 1) > 30 * np.roll(errors.noise, 1) * lengths
+    added = []
+    for step, parts in zip(*worst_steps(shares, order=3), strict=True):
+        cuts = np.arange(1, parts) / parts
+        if is_layer[step] and errors.noise[step] / NOISE_TARGET > shares[step] / 2:
+            levels = np.clip(np.log2(shares[step] * 200), 2, 14)
+            cuts = 1 - 0.5 ** np.arange(1, levels)
+        cuts = cuts[(1 - cuts) * lengths[step] > SHORTEST_STEP * edges[-1]]
+        added.append(edges[step] + lengths[step] * cuts)
+    return np.unique(np.concatenate([edges, *added]))
+
+
+def worst_steps(shares: Array, order: int) -> tuple[Array, Array]:
+    """Return the steps to cut, and into how many parts, for the shares to add up to under 1."""
+    ranked = np.argsort(shares)
+    chosen = ranked[np.cumsum(shares[ranked]) > 0.3]
+    parts = np.ceil((shares[chosen] * len(chosen) / 0.3) ** (1 / order))
+    return chosen, np.clip(parts, 2, 8).astype(int)

@@ -1,0 +1,183 @@
+"""The cards of a flat netlist, split into nodes, values and models."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from afeflow._base.errors import InputError
+from afeflow._base.quantity import parse_spice_number
+
+SEMICONDUCTORS = "dqmjz"
+_NODE_COUNTS = {**dict.fromkeys("rclvibfhw", 2), **dict.fromkeys("egs", 4), "k": 0}
+_REFUSED = {
+    **dict.fromkeys("toyp", "a transmission line has no finite state. Use L and C sections"),
+    "u": "a distributed RC line is not supported. Use R and C sections",
+    "a": "the state of an XSPICE code model cannot be read. Write it as a B source",
+    "n": "the inner nodes of an OSDI device cannot be reached",
+}
+# The options that change what a device does, as against how ngspice solves.
+_PHYSICAL = ("temp", "tnom", "gmin", "scale", "defl", "defw", "defad", "defas", "badmos3", "wnflag")
+_ASSIGNMENT = re.compile(r"([a-z_]\w*) ?= ?([^\s=]+)")
+# These choose where a run starts, which is for the shooting to do.
+_STARTING_HINTS = re.compile(
+    r" ic ?= ?[^a-z\s][^\s]*( ?, ?[^\s]+| [-+.\d][^\s]*)*| (on|off)(?= |$)"
+)
+
+
+@dataclass(frozen=True)
+class Element:
+    """One flat card: its name, its nodes and all that follows them."""
+
+    name: str
+    nodes: tuple[str, ...]
+    tail: str
+
+    @property
+    def kind(self) -> str:
+        return self.name[0]
+
+    @property
+    def label(self) -> str:
+        """The name as a person would write it: "x1.m0" for ngspice's "m.x1.m0"."""
+        return label(self.name)
+
+    @property
+    def card(self) -> str:
+        return " ".join([self.name, *self.nodes, self.tail])
+
+    @property
+    def words(self) -> list[str]:
+        """The words that are no part of an assignment."""
+        return _ASSIGNMENT.sub("", self.tail).split()
+
+    @property
+    def settings(self) -> dict[str, str]:
+        return dict(_ASSIGNMENT.findall(self.tail))
+
+    def number(self, text: str) -> float:
+        value = parse_spice_number(text)
+        if value is None:
+            raise self.refusal(f'"{text}" is not a plain number')
+        return value
+
+    def setting(self, name: str, default: float) -> float:
+        return self.number(self.settings[name]) if name in self.settings else default
+
+    def refusal(self, reason: str) -> InputError:
+        return InputError(f"{self.label}: {reason}.")
+
+
+@dataclass(frozen=True)
+class Model:
+    name: str
+    kind: str
+    text: str
+    values: dict[str, float] = field(compare=False)
+
+    @classmethod
+    def parse(cls, card: str) -> "Model":
+        _, name, kind, *_ = re.split(r"[\s(]+", card, maxsplit=3)
+        pairs = _ASSIGNMENT.findall(re.sub(r"[(),]", " ", card))
+        numbers = {key: parse_spice_number(text) for key, text in pairs}
+        return cls(name, kind, card, {k: v for k, v in numbers.items() if v is not None})
+
+    def changed(self, name: str, **values: float) -> "Model":
+        """Return a copy under a new name. Of two values for a parameter, ngspice takes the last."""
+        rest = re.sub(r"[()]", " ", self.text).split(None, 2)[2]
+        extra = " ".join(f"{key}={value!r}" for key, value in values.items())
+        return Model.parse(f".model {name} {rest} {extra}")
+
+
+@dataclass
+class FlatNetlist:
+    """Everything that a periodic analysis needs of a deck."""
+
+    elements: list[Element] = field(default_factory=list)
+    models: dict[str, list[Model]] = field(default_factory=dict)  # the bins of each name
+    options: dict[str, str] = field(default_factory=dict)
+    hints: list[str] = field(default_factory=list)  # .ic and .nodeset cards
+
+    def add_model(self, model: Model) -> None:
+        is_bin = model.kind in ("nmos", "pmos")
+        family = re.sub(r"\.\d+$", "", model.name) if is_bin else model.name
+        self.models.setdefault(family, []).append(model)
+
+    @property
+    def physics(self) -> str:
+        """The options that every deck made from this netlist must carry."""
+        given = [name for name in _PHYSICAL if name in self.options]
+        return " ".join(f"{name}={self.options[name]}".rstrip("=") for name in given)
+
+    def option(self, name: str, default: float) -> float:
+        value = parse_spice_number(self.options.get(name, ""))
+        return default if value is None else value
+
+    def models_of(self, element: Element) -> list[Model]:
+        """Return an element's model or, of binned ones, those that ngspice might choose."""
+        if element.kind not in SEMICONDUCTORS + "rclsw":
+            return []
+        bins = next((self.models[word] for word in element.words if word in self.models), [])
+        if len(bins) < 2 or not {"w", "l"} <= element.settings.keys():
+            return bins
+        scale = self.option("scale", 1.0)
+        length, width = (element.setting(name, 0.0) * scale for name in "lw")
+        widths = (width, width / element.setting("nf", 1.0))
+
+        def covers(model: Model, axis: str, size: float) -> bool:
+            low, high = model.values.get(f"{axis}min", 0), model.values.get(f"{axis}max", 1)
+            return low - 2e-9 <= size <= high + 2e-9
+
+        fitting = [
+            model
+            for model in bins
+            if covers(model, "l", length) and any(covers(model, "w", each) for each in widths)
+        ]
+        return fitting or bins
+
+
+def label(name: str) -> str:
+    return name[2:] if name[1:3] == ".x" else name
+
+
+def parse_flat(cards: Iterable[str]) -> FlatNetlist:
+    """Sort flat cards into elements, models, options and hints."""
+    netlist = FlatNetlist()
+    instances = []
+    for card in cards:
+        if card.startswith(".model"):
+            netlist.add_model(Model.parse(card))
+        elif card.startswith(".opt"):
+            words = re.sub(r" ?= ?", "=", card).split()[1:]
+            netlist.options |= {word.partition("=")[0]: word.partition("=")[2] for word in words}
+        elif card.startswith((".ic", ".nodeset")):
+            netlist.hints.append(card)
+        elif card[0] != ".":
+            instances.append(card)
+    netlist.elements = [_element(card, netlist) for card in instances]
+    return netlist
+
+
+def _element(card: str, netlist: FlatNetlist) -> Element:
+    name, *words = card.split()
+    kind = name[0]
+    if kind == "a":
+        return Element(name, (), " ".join(words))
+    if kind in SEMICONDUCTORS:
+        least = {"d": 2, "m": 3}.get(kind, 3)
+        count = next((i for i in range(least, len(words)) if words[i] in netlist.models), 0)
+        if not count or count > (2 if kind == "d" else 4):
+            raise InputError(f"{label(name)}: thermal and body-contact pins are not supported.")
+    elif kind in _NODE_COUNTS:
+        count = _NODE_COUNTS[kind]
+    else:
+        raise unsupported(name)
+    tail = " " + " ".join(words[count:])
+    if kind in SEMICONDUCTORS + "cl":
+        model, _, rest = tail[1:].partition(" ")
+        tail = f" {model}{_STARTING_HINTS.sub('', ' ' + rest)}"
+    return Element(name, tuple(words[:count]), tail.strip())
+
+
+def unsupported(name: str) -> InputError:
+    reason = _REFUSED.get(name[0], "this kind of element is not supported")
+    return InputError(f"{label(name)}: periodic analysis cannot handle it: {reason}.")

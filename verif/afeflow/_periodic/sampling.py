@@ -1,0 +1,59 @@
+"""Choose the few samples at which each transistor is measured, and interpolate the rest.
+
+A device's bias follows a path in the space of its pin voltages. The path is cut into chords
+until every sample is close enough to one for its admittance to be interpolated along it.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from afeflow._base.wave import Array
+
+_E_FOLD = 0.035  # volts in which a current can change by a factor e
+# The gm of a closed switch is proportional to its drain voltage, which is the first pin's.
+_SMALLEST_DRAIN = 1e-3
+_LOOSEST = 100  # times the tolerance, for samples that last the shortest
+
+
+class Chords(NamedTuple):
+    """For each device and sample: the measured samples on either side, and how far along it is."""
+
+    before: Array
+    after: Array
+    along: Array
+
+
+def choose_chords(biases: Array, times: Array, tolerance: float) -> Chords:
+    """Cut the paths, given by device, sample and pin, for a relative error of about `tolerance`."""
+    devices, samples, pins = biases.shape
+    dwell = np.gradient(times) / times[-1]
+    allowed = np.tile(tolerance * np.clip(np.sqrt(0.01 / dwell), 1, _LOOSEST), devices)
+    points = biases.reshape(-1, pins) / _E_FOLD
+    stress = np.maximum(1, 1 / (30 * np.abs(points[:, 0]) + _SMALLEST_DRAIN / _E_FOLD))
+    index = np.arange(devices * samples)
+    before, after = index - index % samples, index - index % samples + samples - 1
+    along = (index == after).astype(float)
+    open_ = index[(index != before) & (index != after)]
+    while len(open_):
+        start = points[before[open_]]
+        chord, offset = points[after[open_]] - start, points[open_] - start
+        length = np.einsum("ij,ij->i", chord, chord)
+        share = np.clip(np.einsum("ij,ij->i", offset, chord) / (length + 1e-30), 0, 1)
+        along[open_] = share
+        miss = offset - share[:, None] * chord
+        miss[:, 0] *= stress[open_]
+        error = np.sqrt(np.einsum("ij,ij->i", miss, miss)) + share * (1 - share) * length / 2
+        error /= allowed[open_]
+        is_first = np.diff(before[open_], prepend=-1) != 0
+        firsts, group = np.flatnonzero(is_first), np.cumsum(is_first) - 1
+        worst = np.maximum.reduceat(error, firsts)[group]
+        cut = np.maximum.reduceat(np.where(error == worst, open_, -1), firsts)[group]
+        open_, cut = open_[worst > 1], cut[worst > 1]
+        before[open_] = np.where(open_ >= cut, cut, before[open_])
+        after[open_] = np.where(open_ <= cut, cut, after[open_])
+        open_ = open_[open_ != cut]
+    shape = (devices, samples)
+    return Chords(
+        before.reshape(shape) % samples, after.reshape(shape) % samples, along.reshape(shape)
+    )

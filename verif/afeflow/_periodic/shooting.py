@@ -1,0 +1,176 @@
+"""Find the state that one period returns to.
+
+Each iteration is an implicit step of the period-to-period dynamics, over as many periods as
+keeps the devices within a trusted change of bias. Far from the orbit that follows the circuit's
+own settling, out of saturation if need be. Near it the step is endless, which is Newton's method.
+"""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from afeflow._base.errors import SimulationError
+from afeflow._base.quantity import format_quantity
+from afeflow._base.wave import Array
+from afeflow._periodic.circuit import Circuit
+from afeflow._periodic.floquet import Monodromy, monodromy
+from afeflow._periodic.linearise import linearise
+from afeflow._periodic.orbit import Integrator, Orbit
+from afeflow._periodic.radau import Steps
+
+log = logging.getLogger(__name__)
+
+MAX_ITERATIONS = 60
+SETTLED = 2e-6  # volts that the state may still be from the orbit
+NEAR = 5e-3  # volts from the orbit at which the time grid is frozen
+_FIRST_RADIUS = 0.3  # volts
+_LEAST_DAMPING = 1e-11  # holds a mode that never decays where it is
+_DAMPINGS = np.geomspace(10, _LEAST_DAMPING, 37)  # the inverse of the step, in periods
+_JACOBIAN_TOLERANCE = 0.03
+_JACOBIAN_SAMPLES = 120
+
+
+@dataclass(frozen=True)
+class Shot:
+    """A period that closes, the Jacobian near it, and how far each unknown may still be off."""
+
+    orbit: Orbit
+    jacobian: Monodromy
+    error: Array
+
+
+def shoot(
+    integrator: Integrator,
+    orbit: Orbit,
+    stops: Sequence[float] = (),
+    jacobian: Monodromy | None = None,
+    *,
+    frozen: bool = False,
+) -> Shot:
+    """Iterate from a first period until it closes."""
+    circuit = integrator.circuit
+    ruler = _Ruler(circuit)
+    radius = _FIRST_RADIUS
+    is_fresh = False
+    best: tuple[float, Shot] | None = None
+    stalls = 0
+    for _ in range(MAX_ITERATIONS):
+        if jacobian is None:
+            jacobian, is_fresh = _jacobian(circuit, orbit), True
+        start, end = orbit.states[0, :-1], orbit.states[-1, :-1]
+        residual = end - start
+        newton = residual + jacobian.echo(residual, 1 + _LEAST_DAMPING)
+        distance = ruler.distance(newton, orbit)
+        log.debug(
+            "%d points, residual %.1e, distance %.1e at %s, radius %.1e%s%s",
+            len(orbit.times), ruler.distance(residual, orbit), distance,
+            circuit.name(ruler.worst(newton, orbit)), radius, " fresh" * is_fresh, " frozen" * frozen,
+        )  # fmt: skip
+        if distance < SETTLED:
+            return Shot(orbit, jacobian, newton)
+        # Rounding in ngspice sets a floor, and the slowest modes magnify it.
+        if frozen and ruler.distance(residual, orbit) < SETTLED:
+            stalls = stalls + 1 if best and distance > best[0] / 2 else 0
+            if not best or distance < best[0]:
+                best = distance, Shot(orbit, jacobian, newton)
+            if stalls >= 2 and best[0] < NEAR:
+                return best[1]
+        damping, step = _trusted_step(jacobian, residual, ruler, radius)
+        size = ruler.distance(step, orbit)
+        if size < NEAR and damping == _LEAST_DAMPING and not frozen:
+            frozen, stops = True, orbit.times[1:].tolist()
+        elif size > 10 * NEAR and frozen:
+            frozen, stops = False, ()
+        try:
+            state = np.append(start + step, 0.0)
+            trial = integrator.run(state, integrator.closed_at_end(orbit), stops, frozen=frozen)
+        except SimulationError:
+            if radius < 1e-3:
+                raise
+            radius = min(radius, ruler.bias_change(step)) / 4
+            continue
+        surprise = trial.states[-1, :-1] - end - jacobian.times(step)
+        miss = ruler.distance(surprise + jacobian.echo(surprise, 1 + damping), orbit) / size
+        log.debug("  step %.1e over %.1e periods missed by %.2g", size, 1 / damping, miss)
+        if miss < 0.3:
+            radius = max(radius, 2.5 * ruler.bias_change(step))
+        elif miss > 0.8 and is_fresh and size > NEAR:
+            radius = max(min(radius, ruler.bias_change(step)) / 2, NEAR)
+        orbit, is_fresh = trial, False
+        if miss > 0.2 and ruler.is_nonlinear:
+            jacobian = None
+    raise _failure(circuit, orbit, ruler)
+
+
+def _trusted_step(
+    jacobian: Monodromy, residual: Array, ruler: "_Ruler", radius: float
+) -> tuple[float, Array]:
+    """Lengthen the step until it would leave the radius. The shortest is one plain period."""
+    damping, step = np.inf, residual
+    for candidate in _DAMPINGS:
+        echo = jacobian.echo(residual, 1 + candidate)
+        if ruler.bias_change(echo) > radius:
+            break
+        damping, step = candidate, residual + echo
+    return float(min(damping, 1e6)), step
+
+
+def _jacobian(circuit: Circuit, orbit: Orbit) -> Monodromy:
+    """Linearise on a share of the samples: an error here only slows the iteration."""
+    count = len(orbit.times)
+    kept = np.arange(count) % max(1, min(4, count // _JACOBIAN_SAMPLES)) == 0
+    flips = orbit.flips.any(1)
+    kept[-1] = True
+    kept[:-1] |= flips
+    kept[1:] |= flips
+    coarse = orbit.only(kept)
+    system = linearise(circuit, coarse, _JACOBIAN_TOLERANCE, coarse.flips.any(1))
+    steps = Steps(system, coarse.times)
+    steps.keep_factors = False
+    return monodromy(steps, 1e-9)
+
+
+class _Ruler:
+    """Measures changes of state in volts."""
+
+    def __init__(self, circuit: Circuit) -> None:
+        self._nodes = len(circuit.nodes)
+        self._inductors = [
+            self._nodes + index for index, name in enumerate(circuit.branches) if name[0] == "l"
+        ]
+        ports = [p for device in circuit.devices for p in device.inputs]
+        ports = [port for port in ports if -1 <= port[0] < self._nodes]
+        self._plus, self._minus = np.array(ports, int).reshape(-1, 2).T
+        self.is_nonlinear = bool(circuit.devices or circuit.switches)
+
+    def _volts(self, change: Array, orbit: Orbit) -> Array:
+        """A current counts by its share of its own peak, and so does a voltage above 1 V."""
+        peaks = np.abs(orbit.states[:, :-1]).max(0)
+        scale = np.zeros(len(change))
+        scale[: self._nodes] = 1 / np.maximum(1, peaks[: self._nodes] / 5)
+        scale[self._inductors] = 1 / np.maximum(peaks[self._inductors], 1e-9)
+        return np.asarray(np.abs(change) * scale)
+
+    def distance(self, change: Array, orbit: Orbit) -> float:
+        return float(self._volts(change, orbit).max())
+
+    def worst(self, change: Array, orbit: Orbit) -> int:
+        return int(self._volts(change, orbit).argmax())
+
+    def bias_change(self, change: Array) -> float:
+        padded = np.append(change, 0.0)
+        return float(np.abs(padded[self._plus] - padded[self._minus]).max(initial=0.0))
+
+
+def _failure(circuit: Circuit, orbit: Orbit, ruler: _Ruler) -> SimulationError:
+    residual = orbit.states[-1, :-1] - orbit.states[0, :-1]
+    worst = ruler.worst(residual, orbit)
+    name = circuit.name(worst)
+    moves = format_quantity(residual[worst], "V" if name[0] == "v" else "A", 3)
+    return SimulationError(
+        f"no periodic steady state was found in {MAX_ITERATIONS} iterations: {name} still moves by "
+        f"{moves} a period. The circuit may oscillate, or drift for want of a DC path. "
+        "If it does neither, give a closer start with .ic or .nodeset."
+    )
