@@ -1,0 +1,78 @@
+"""afeflow standards"""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from afeflow._cli import options
+
+app = typer.Typer()
+
+
+@app.command()
+def standards(
+    designs: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="[DESIGN]...",
+            help="Built-in names or YAML files. Default: ./design.yaml, or else every built-in.",
+        ),
+    ] = None,
+    standard: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME",
+            help="A built-in standard, such as iec60601-2-25, or a YAML file of limits. Repeats. "
+            "Default: every built-in one.",
+        ),
+    ] = None,
+    test: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Only this test, such as noise or range. Repeats."),
+    ] = None,
+    level: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Default: the design's first level.")
+    ] = None,
+    setting: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="A setting of the front end. Default: the standard's."),
+    ] = None,
+    jobs: options.Jobs = None,
+    timeout: options.Timeout = 1800,
+    scheduler: options.Scheduler = None,
+    no_cache: options.NoCache = False,
+    out: options.Out = Path("build/standards"),
+) -> None:
+    """Run a pre-compliance check of front ends against ECG and EEG standards."""
+    from afeflow._base.output import check_output
+    from afeflow._flow.verify import load_designs
+    from afeflow._report.folder import REPORT, check_folder, write_folder
+    from afeflow._report.progress import Progress
+    from afeflow._results.result import exit_status
+    from afeflow._run.runner import Options
+    from afeflow._standards.assess import MATRIX_FILE, assess
+    from afeflow._standards.limits import load_standards
+
+    loaded, limits = load_designs(designs or []), load_standards(standard or [])
+    how = Options(jobs, timeout, scheduler, not no_cache)
+    check_folder(out)
+    check_output(out / MATRIX_FILE)
+    try:
+        outcome, matrix = assess(
+            loaded, limits, how, tests=test or (), level=level, setting=setting, listener=Progress()
+        )
+    except KeyboardInterrupt:
+        kept = "" if no_cache else " Finished points are cached: run the same command to resume."
+        print(f"Interrupted.{kept}", file=sys.stderr)
+        raise typer.Exit(130) from None
+    try:
+        write_folder(outcome, out)
+    finally:
+        matrix.print()
+    for result in outcome.results:
+        if result.status == "error":
+            print(f"{result.design} {result.spec} error: {result.message}")
+    print(f"Every figure with its limit: {out / REPORT}")
+    raise typer.Exit(exit_status(outcome.results))

@@ -1,0 +1,1 @@
+"""Pre-compliance checks of a front end against the ECG and EEG standards."""
