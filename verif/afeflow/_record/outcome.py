@@ -96,10 +96,10 @@ def _warnings(played: Played, clipping: Clipping, tolerance: float) -> list[str]
         )
     if clipping.episodes:
         warnings.append("The output clips.")
-    elif played.distortion is not None and played.distortion > tolerance:
+    if played.distortion is not None and played.distortion > tolerance:
+        cause = ": an inner stage clips or slews, or ripple reaches the ADC"
         warnings.append(
-            f"The output departs from the linear response by {100 * played.distortion:.1f} % of "
-            "its swing without reaching its limits: an inner stage clips or slews, or ripple "
-            "reaches the ADC."
+            f"The output departs from the linear response by up to {100 * played.distortion:.1f} % "
+            f"of its swing{'' if clipping.episodes else cause}."
         )
     return warnings
