@@ -105,21 +105,31 @@ class Bridge:
         signal, change = output.signal, output.signal.value_change
         while True:
             output.changes[now()] = str(signal.value)
-            self._stale.set()
+            if self._unclocked:
+                self._stale.set()
             await change
 
     async def _sample(self, port: Input, half_period: int) -> None:
         """One tick before each rising edge, set the input from the voltage at that edge."""
         period = 2 * half_period
+        one_period = Timer(period, "step")
         while True:
             await Timer((half_period - 2 - now()) % period + 1, "step")
-            edge = now() + 1
-            if port.is_enabled(edge * self.tick):
-                port.sample(self.voltages(port.nodes, edge), edge * self.tick)
-            else:
-                port.invalidate()
-                assert port.enable is not None
-                await port.enable.value_change
+            edge, idle = now() + 1, 0
+            # Sleeping until the enable rises costs two waits, so it only pays for a longer pause.
+            while True:
+                if port.is_enabled(edge * self.tick):
+                    port.sample(self.voltages(port.nodes, edge), edge * self.tick)
+                    idle = 0
+                elif idle:
+                    break
+                else:
+                    port.invalidate()
+                    idle = 1
+                await one_period
+                edge += period
+            assert port.enable is not None
+            await port.enable.value_change
 
     async def _follow(self) -> None:
         """Give the operating point its levels, then deliver crossings as they fall due."""

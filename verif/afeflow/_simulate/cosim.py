@@ -19,7 +19,6 @@ from afeflow._netlist.draws import at_mean
 from afeflow._netlist.netlist import Netlist
 from afeflow._netlist.read import parse_netlist, read_netlist
 from afeflow._simulate.bench import Bench
-from afeflow._simulate.standalone import plain_deck
 
 
 def simulate(
@@ -32,11 +31,9 @@ def simulate(
 ) -> Data:
     """Co-simulate a job's bench, and leave its deck and waves if the job asks for them."""
     netlist = bench._netlist(params or {}, extra)
-    if not waves and (stem := bench._waves_stem()):
-        waves = stem.with_suffix(".fst")
-    data = cosimulate(netlist, _job(settings, netlist, arguments or {}), waves)
-    if bench._job.keep_decks:
-        bench._keep_deck(plain_deck(replay(netlist, data)))
+    job = _job(settings, netlist, arguments or {})
+    data = cosimulate(netlist, job, waves or bench._next_waves())
+    bench._keep_deck(lambda: replay(netlist, data))
     return data
 
 
