@@ -27,8 +27,10 @@ Points = tuple[Sequence[float], Sequence[float]]
 _SyncCallback = ctypes.CFUNCTYPE(
     c_int, c_double, POINTER(c_double), c_double, c_int, c_int, c_int, c_void_p
 )
-# ngspice cannot be told to stop calling back, so later runs in this process get this one.
-_IDLE = _SyncCallback(lambda *_: 0)
+# With a callback set, ngspice cuts a step that passes the end so that it falls short, and may then
+# never finish. Steps are cut here first, to within the 100 ulps that it takes for the end.
+_JUST_UNDER = 1 - 2e-15
+_TRANSIENT_OP_END = 10e-6 * _JUST_UNDER
 _PREFIX = "cosim_"
 # A point that is not yet kept is in no vector, but a resistor's current gives its voltage.
 _PROBE_OHMS = 1e18
@@ -163,20 +165,26 @@ class Lockstep:
         self._corners = [] if stride else None
         stop, tail = self.stop_time, retry_until or math.inf
 
-        def on_step(
-            time: float, step: Any, last: float, redo: int, _: int, at: int, __: Any
-        ) -> int:
-            if at:
+        end, started = stop * _JUST_UNDER, False
+
+        def on_step(time: float, step: Any, last: float, redo: int, _: int, at: int, __: Any) -> int:
+            nonlocal started
+            if not started:
+                if _guide_transient_op(self._spice, time, step):
+                    return 0
+                started = True
+            elif at:
+                if time + step[0] > end > time:
+                    step[0] = end - time
                 if redo or time < self.wake:
                     return 0
-            elif raised:
-                step[0] = _FATAL_STEP
-                return 0
-            elif time:
-                if stride:
+            else:
+                if raised:
+                    step[0] = _FATAL_STEP
+                elif stop - time > tail:
+                    step[0] = min(self._stride(time, step[0], stride), 0.49 * (stop - time))
+                elif stride:
                     step[0] = self._stride(time, step[0], stride)
-                if stop - time > tail:
-                    step[0] = min(step[0], 0.49 * (stop - time))
                 return 0
             try:
                 return self._resume(steps, time, step, last)
@@ -190,7 +198,7 @@ class Lockstep:
         try:
             self._spice.command("run", check=False)
         finally:
-            self._spice.library.ngSpice_Init_Sync(None, None, _IDLE, None, None)
+            self._spice.library.ngSpice_Init_Sync(None, None, _idle, None, None)
         if raised:
             raise raised[0]
         log.check(self._spice.errors)
@@ -225,6 +233,24 @@ class Lockstep:
         step[0] = retry
         self.wake = -math.inf
         return 1
+
+
+def _guide_transient_op(spice: Session, time: float, step: Any) -> bool:
+    """Whether this is ngspice's last resort for an operating point, which calls back too."""
+    notes = [line for line in (*spice.output, *spice.errors) if "Transient op" in line]
+    if not notes or "started" not in notes[-1]:
+        return False
+    if time + step[0] > _TRANSIENT_OP_END > time:
+        step[0] = _TRANSIENT_OP_END - time
+    return True
+
+
+@_SyncCallback
+def _idle(time: float, step: Any, *_: Any) -> int:
+    """ngspice cannot be told to stop calling back, so later runs in this process get this."""
+    if time < _TRANSIENT_OP_END < time + step[0]:
+        _guide_transient_op(session(), time, step)
+    return 0
 
 
 def _stop_time(listing: list[list[str]]) -> float:
