@@ -152,15 +152,15 @@ class Sampling(Entry):
 class Tests(StrictModel):
     """Each key takes one entry or a list."""
 
-    noise: Annotated[list[Noise], _OneOrMany] = []
-    common_mode: Annotated[list[CommonMode], _OneOrMany] = []
-    input_impedance: Annotated[list[InputImpedance], _OneOrMany] = []
-    range: Annotated[list[Range], _OneOrMany] = []
-    response: Annotated[list[Response], _OneOrMany] = []
-    pulse: Annotated[list[Pulse], _OneOrMany] = []
-    recovery: Annotated[list[Recovery], _OneOrMany] = []
-    patient_current: Annotated[list[PatientCurrent], _OneOrMany] = []
-    sampling: Annotated[list[Sampling], _OneOrMany] = []
+    noise: Annotated[list[Noise], _OneOrMany] = Field([])
+    common_mode: Annotated[list[CommonMode], _OneOrMany] = Field([])
+    input_impedance: Annotated[list[InputImpedance], _OneOrMany] = Field([])
+    range: Annotated[list[Range], _OneOrMany] = Field([])
+    response: Annotated[list[Response], _OneOrMany] = Field([])
+    pulse: Annotated[list[Pulse], _OneOrMany] = Field([])
+    recovery: Annotated[list[Recovery], _OneOrMany] = Field([])
+    patient_current: Annotated[list[PatientCurrent], _OneOrMany] = Field([])
+    sampling: Annotated[list[Sampling], _OneOrMany] = Field([])
 
 
 TEST_NAMES = tuple(Tests.model_fields)
