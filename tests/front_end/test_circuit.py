@@ -93,6 +93,15 @@ def edited(tmp_path):
     return edit
 
 
+def test_a_closed_switch_conducts_without_a_clock(edited, tmp_path):
+    design = edited("name: amplifier", "name: switched")
+    netlist = tmp_path / "amplifier.cir"
+    switch = "s1 second through rest 0 closed\n.model closed sw ron=1\nrlow through"
+    netlist.write_text(netlist.read_text().replace("rlow second", switch))
+    data = Circuit.of(design).response(FIXTURE, inputs=["vdm"], frequencies=FREQUENCIES)
+    assert data.wave("gain").y == pytest.approx(LOADING * amplifier_gain(FREQUENCIES), rel=2e-3)
+
+
 def test_the_nominal_corner_applies_and_a_setting_wins_over_it(edited):
     design = edited("front_end:", "corners: {nominal: {second_gain: 5, polarity: 2}}\nfront_end:")
     data = Circuit.of(design, setting="inverting").response(

@@ -52,7 +52,7 @@ def test_csv_and_edf_hold_the_same_samples_and_name_the_engine(record, tmp_path,
 
     simulate = cached.call
 
-    def only_versions(function, *arguments):
+    def only_versions(function, *arguments, **_):
         assert function is cached.tool_versions, "the second run should come from the cache"
         return simulate(function, *arguments)
 

@@ -11,7 +11,7 @@ from afeflow._base.errors import InputError, SimulationError
 from afeflow._design.front_end import Converter
 from afeflow._design.load import load_design
 from afeflow._front_end.circuit import Circuit
-from afeflow._record import check
+from afeflow._record import check, engines
 from afeflow._record.outcome import play_recording
 from afeflow._record.readers.selection import Recording
 from afeflow._record.spool import Spool
@@ -26,6 +26,7 @@ ENGINES = ["ngspice", "model"]
 def _short_checks(monkeypatch):
     monkeypatch.setattr(check, "_UNCLOCKED_STRETCH", 1.0)
     monkeypatch.setattr(check, "_CLOCKED_STRETCH", 0.3)
+    monkeypatch.setattr(engines, "_SHORT_UNCLOCKED", 3.0)
 
 
 @pytest.fixture

@@ -7,8 +7,10 @@ from afeflow._base.data import Data
 from afeflow._base.wave import Array
 from afeflow._front_end import unclocked
 from afeflow._front_end.wiring import OUTPUT, adding
-from afeflow._netlist.netlist import Netlist
+from afeflow._netlist.netlist import Netlist, all_cards
 from afeflow._simulators.ngspice.batch import run_deck
+
+_ANY_PERIOD = 1e-4  # s, for a circuit in which nothing moves
 
 # The periodic engine is imported only where there is a clock, as it takes a second to load.
 
@@ -26,13 +28,15 @@ def steady(netlist: Netlist, period: float | None) -> Data:
 def response(
     netlist: Netlist, period: float | None, inputs: Sequence[str], frequencies: Array, noise: bool
 ) -> Data:
-    if period:
+    # ngspice 39 takes every switch as open in .ac, whereas the periodic analyses do not.
+    if period or any(card.keyword[0] in "sw" for card in all_cards(netlist.items)):
         from afeflow._front_end import clocked
 
-        signals = clocked.response(netlist, period, inputs, frequencies, noise)
+        data = clocked.response(netlist, period or _ANY_PERIOD, inputs, frequencies, noise)
     else:
-        signals = unclocked.response(netlist, inputs, frequencies, noise)
-    return Data({**signals, "out": signals[f"v({OUTPUT})"], "gain": signals[inputs[0]]})
+        data = unclocked.response(netlist, inputs, frequencies, noise)
+    named = {"out": data[f"v({OUTPUT})"], "gain": data[inputs[0]]}
+    return Data({**data.unchecked(), **named}, warnings=data.warnings)
 
 
 def transient(

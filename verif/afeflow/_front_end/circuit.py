@@ -8,6 +8,8 @@ while the steady state is found and 1 in a transient.
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import Any, Self
 
@@ -37,7 +39,7 @@ class Circuit:
     setting: str | None
     declared: FrontEnd
     netlist: Netlist  # wired, at the nominal corner
-    call: Callable[..., Data] = worker.call  # runs an analysis, as call(function, *arguments)
+    call: Callable[..., Data] = worker.call  # or a stand-in that caches
 
     @classmethod
     def of(cls, design: Design, level: str | None = None, setting: str | None = None) -> Self:
@@ -114,8 +116,10 @@ class Circuit:
         return with_playback(self.in_fixture(fixture, params), None)
 
     def _run(self, analysis: Callable[..., Data], netlist: Netlist, *args: Any) -> Data:
+        period = self.declared.period
+        warm_up = partial(import_module, "afeflow._front_end.clocked") if period else None
         try:
-            return self.call(analysis, netlist, self.declared.period, *args)
+            return self.call(analysis, netlist, period, *args, warm_up=warm_up)
         except SimulationError as error:
             raise SimulationError(f"{self.name} ({self.level}): {error}") from None
 

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
-from afeflow._base.data import Signal
+from afeflow._base.data import Data, Signal
 from afeflow._base.wave import Array, Wave
 from afeflow._front_end.wiring import OUTPUT
 from afeflow._netlist.netlist import Netlist
-from afeflow._periodic.analysis import Analysis, check_stable
+from afeflow._periodic.analysis import Analysis
 from afeflow._periodic.request import Request
-from afeflow._periodic.results import Noise, SteadyState
+from afeflow._periodic.results import Noise, SteadyState, check_stable
 
 _OUTPUT = f"v({OUTPUT})"
 
@@ -23,14 +23,14 @@ def initial_conditions(netlist: Netlist, period: float) -> list[str]:
 
 def response(
     netlist: Netlist, period: float, inputs: Sequence[str], frequencies: Array, noise: bool
-) -> dict[str, Signal]:
+) -> Data:
     request = Request(period, _OUTPUT, tuple(inputs), tuple(frequencies.tolist()), noise=noise)
     found = Analysis(netlist.text(), [request]).response(request)
     signals = _means(found.steady_state)
     signals |= {source: Wave(frequencies, found.gains[source.lower()]) for source in inputs}
     if isinstance(found, Noise):
         signals["output_density"] = Wave(frequencies, found.output_density)
-    return signals
+    return Data(signals, warnings=found.warnings)
 
 
 def _steady_state(netlist: Netlist, period: float) -> SteadyState:

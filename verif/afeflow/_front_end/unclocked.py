@@ -20,9 +20,7 @@ def steady(netlist: Netlist) -> dict[str, Signal]:
     return {name.removeprefix("op."): value for name, value in data.unchecked().items()}
 
 
-def response(
-    netlist: Netlist, inputs: Sequence[str], frequencies: Array, noise: bool
-) -> dict[str, Signal]:
+def response(netlist: Netlist, inputs: Sequence[str], frequencies: Array, noise: bool) -> Data:
     sweep = f"dec {_POINTS_A_DECADE} {frequencies.min() / 1.02:.9g} {frequencies.max() * 1.02:.9g}"
 
     def sampled(data: Data, name: str) -> Wave:
@@ -37,4 +35,4 @@ def response(
         card = f".noise v({OUTPUT}) {inputs[0]} {sweep}"
         data = run_deck(adding(excited(netlist, inputs[0]), card))
         signals["output_density"] = sampled(data, "onoise_spectrum")
-    return signals
+    return Data(signals)

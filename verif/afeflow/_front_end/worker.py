@@ -19,10 +19,11 @@ def _worker() -> Worker:
     return worker
 
 
-def call(function: Callable[..., T], *args: Any) -> T:
+def call(function: Callable[..., T], *args: Any, warm_up: Callable[[], object] | None = None) -> T:
+    """Each call runs in a fresh fork. What `warm_up` loads is there for later ones too."""
     if in_worker():
         return function(*args)
     if _worker().connection.closed:  # by a crash or a time-out
         _worker.cache_clear()
-    _worker().start(function, args, TIMEOUT)
+    _worker().start(function, args, TIMEOUT, warm_up)
     return cast(T, _worker().finish())

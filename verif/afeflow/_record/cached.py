@@ -24,12 +24,12 @@ class CachedCalls:
     def _tools(self) -> list[tuple[str, str]]:
         return sorted(call(tool_versions).items())
 
-    def __call__(self, analysis: Callable[..., Data], *args: Any) -> Data:
+    def __call__(self, analysis: Callable[..., Data], *args: Any, **options: Any) -> Data:
         code = code_digest(frozenset([analysis.__module__]))
         parts = (self._tools, code, analysis.__name__, [_content(arg) for arg in args])
         key = hashlib.sha256(repr(parts).encode()).hexdigest()
         if (data := self._cache.get(key)) is None:
-            data = call(analysis, *args)
+            data = call(analysis, *args, **options)
             out = data["out"]
             if isinstance(out, float) or len(out) <= _LONGEST_KEPT:
                 self._cache.put(key, data)

@@ -11,7 +11,7 @@ from afeflow._record.spool import Samples, Spool, block_ranges
 from afeflow._record.stimulus import Stretch
 
 _UNCLOCKED_STRETCH = 10.0  # s
-_CLOCKED_STRETCH = 1.0  # s; every clock edge costs ngspice many steps
+_CLOCKED_STRETCH = 0.5  # s; every clock edge costs ngspice many steps
 _RUN_UP = 0.4  # of a stretch, before the instant for which it was chosen
 _SAME_GAIN = 0.01
 _SMALLEST_SWING = 20e-6  # V at the input; below it, a flat output would be compared with noise
@@ -26,7 +26,7 @@ class Check:
     mismatch: float  # the largest difference over ngspice's peak-to-peak
 
 
-def stretch_length(hookup: Hookup) -> float:
+def _stretch_length(hookup: Hookup) -> float:
     return _CLOCKED_STRETCH if hookup.circuit.declared.period else _UNCLOCKED_STRETCH
 
 
@@ -87,7 +87,7 @@ def _time_of(signal: Spool, value: float) -> float:
 
 
 def _stretch_around(time: float, hookup: Hookup, model: LinearModel, unlimited: Spool) -> Stretch:
-    duration = min(stretch_length(hookup), unlimited.duration)
+    duration = min(_stretch_length(hookup), unlimited.duration)
     start = min(max(time - _RUN_UP * duration, 0.0), unlimited.duration - duration)
     first = round(start * hookup.rate)
     if first == 0:

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from afeflow._base.errors import InputError, SimulationError
-from afeflow._record.check import Check, check_model, mismatch, stretch_length
+from afeflow._record.check import Check, check_model, mismatch
 from afeflow._record.hookup import REFERENCE_FREQUENCY, Hookup
 from afeflow._record.model import Limits, LinearModel
 from afeflow._record.spool import Spool
@@ -18,7 +18,7 @@ Engine = Literal["ngspice", "model"]
 # ngspice keeps every time step in memory.
 MOST_POINTS = 2_000_000
 MOST_PERIODS = 200_000
-_SHORT_SPAN = 3  # stretches; checking the model would take about as long
+_SHORT_UNCLOCKED, _SHORT_CLOCKED = 30.0, 3.0  # s
 _DEAD = 1e-6  # V/V
 
 
@@ -38,8 +38,8 @@ def play(
     """Raises SimulationError if the model runs and differs from ngspice by over `tolerance`."""
     duration = hookup.stimulus.recording.duration
     if engine is None:
-        short = duration <= min(_SHORT_SPAN * stretch_length(hookup), _longest_span(hookup))
-        engine = "ngspice" if short else "model"
+        short = _SHORT_CLOCKED if hookup.circuit.declared.period else _SHORT_UNCLOCKED
+        engine = "ngspice" if duration <= min(short, _longest_span(hookup)) else "model"
     if engine == "ngspice" and duration > _longest_span(hookup):
         raise InputError(
             f"{duration:g} s is too long for ngspice to hold: the limit here is "

@@ -26,6 +26,7 @@ class Response:
     signal: Complex
     mains: complex  # from the power line to the output
     rest: float  # V at the output
+    warnings: tuple[str, ...]
 
     @property
     def gain(self) -> float:
@@ -80,6 +81,7 @@ class Hookup:
             np.asarray(data.wave("vsignal").y, dtype=np.complex128),
             complex(data.wave("vmains").y[np.searchsorted(frequency, mains)]),
             data.number("out"),
+            data.warnings,
         )
 
     def probe(self, level: float, peak: float) -> Wave:

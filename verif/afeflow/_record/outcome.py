@@ -82,7 +82,7 @@ def _check_plausible(recording: Recording) -> None:
 
 
 def _warnings(played: Played, clipping: Clipping, tolerance: float) -> list[str]:
-    model, warnings = played.model, []
+    model, warnings = played.model, [*played.model.response.warnings]
     kept = model.response.gain / model.nominal.gain
     if model.saturated:
         warnings.append(

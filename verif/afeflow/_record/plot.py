@@ -86,5 +86,5 @@ def _worst_check(axes: Axes, outcome: Outcome) -> None:
     times = start + np.arange(len(check.model)) / outcome.traces.output.rate
     axes.plot(times, check.ngspice, color=_CHECK, linewidth=2.2, label="ngspice")
     axes.plot(times, check.model, color=_OUTPUT, linewidth=0.8, label="Fast model")
-    axes.set_title(f"Worst check: {100 * check.mismatch:.2f} % of the swing apart", loc="left")
+    axes.set_title(f"Worst check: {100 * check.mismatch:.2g} % of the swing apart", loc="left")
     axes.set_ylabel("Output (V)")

@@ -80,7 +80,7 @@ def as_rows(outcome: Outcome) -> list[tuple[str, str]]:
         *[
             (
                 "Checked",
-                f"{100 * check.mismatch:.2f} % from ngspice over {check.stretch.duration:g} s "
+                f"{100 * check.mismatch:.2g} % from ngspice over {check.stretch.duration:g} s "
                 f"from {start + check.stretch.start:.1f} s, round the {check.reason}",
             )
             for check in played.checks
