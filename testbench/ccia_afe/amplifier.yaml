@@ -10,6 +10,7 @@ simulations:
       inputs: [vdm, vcm, vdd]
       freq: {start: 0.1, stop: 400, per_decade: 10}
       noise: true
+      probes: {lead: "i(vlead)"}
   amplifier_dsl_off:
     bench: benches/amplifier.cir
     params: {dsl: 0}

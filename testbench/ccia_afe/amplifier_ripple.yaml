@@ -3,7 +3,10 @@ simulations:
   ripple_rrl_on:
     bench: benches/stage.cir
     params: {amplifier_offset: 10m}
-    periodic: {period: 1m, output: "v(outp,outn)"}
+    periodic:
+      period: 1m
+      output: v(outp,outn)
+      probes: {held: "v(xstage.xrrl.heldp,xstage.xrrl.heldn)"}
   ripple_rrl_off:
     bench: benches/stage.cir
     params: {amplifier_offset: 10m, rrl: 0}
@@ -32,6 +35,11 @@ specs:
     paper: 1
     max: 1
     mc: false
+    when:
+      device:
+        # Of all modes, the loop's own is the one that shows most at its integrator's output.
+        measure: 2.996 * x_at_maximum(ripple_rrl_on.pss.held.mode_visibility)
+        note: ln(20) times the loop's Floquet time constant, not a transient.
 
 plots:
   ripple:
