@@ -1,3 +1,7 @@
+import json
+import subprocess
+import sys
+import textwrap
 from pathlib import Path
 
 import pytest
@@ -12,3 +16,58 @@ def shared():
     if not folder.is_dir():
         pytest.skip("the reference folder beside the checkout is absent")
     return folder
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _private_cache(tmp_path_factory):
+    """Tests never read or fill the user's cache."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("AFEFLOW_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
+class Project:
+    """A user's folder that holds an RC low-pass bench, ac.cir, with a cutoff of 1591.5 Hz."""
+
+    cutoff = "{bench: ac.cir, measure: f3, min: 1.4k, max: 1.8k, unit: Hz}"
+
+    def __init__(self, folder):
+        self.folder = folder
+        self.out = folder / "out"
+        self.bench = (ROOT / "tests/cases/own_design/ac.cir").read_text()
+        self.write("ac.cir", self.bench)
+
+    def write(self, name, text):
+        path = self.folder / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(textwrap.dedent(text).lstrip("\n"), encoding="utf-8")
+        return path
+
+    def design(self, top="", **specs):
+        """Write design.yaml from top-level lines and specs in flow style."""
+        lines = [f"  {name}: {spec}" for name, spec in (specs or {"cutoff": self.cutoff}).items()]
+        top = textwrap.dedent(top).strip()
+        return self.write("design.yaml", "\n".join(["name: rc", top, "specs:", *lines, ""]))
+
+    def start(self, *args, **popen):
+        command = [sys.executable, "-m", "afeflow", *map(str, args)]
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+        return subprocess.Popen(command, cwd=self.folder, **pipes, **popen)
+
+    def run(self, *args):
+        process = self.start(*args)
+        stdout, stderr = process.communicate()
+        assert "Traceback" not in stderr, stderr
+        return subprocess.CompletedProcess(args, process.returncode, stdout, stderr)
+
+    def verify(self, *args):
+        return self.run("verify", "design.yaml", "--out", self.out, *args)
+
+    def results(self):
+        return json.loads((self.out / "results.json").read_text())["results"]
+
+
+@pytest.fixture
+def project(tmp_path, monkeypatch):
+    monkeypatch.setenv("AFEFLOW_CACHE", str(tmp_path / "cache"))
+    return Project(tmp_path)

@@ -1,6 +1,6 @@
 """What one simulation gives."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 
@@ -26,6 +26,7 @@ class Data(Mapping[str, Signal]):
     Attributes:
         failures: The cause for each name that the simulation tried and failed to give.
         files: Decks and waveform files that were asked for, by file name.
+        warnings: Doubts about its accuracy. They are shown with every result that reads it.
     """
 
     def __init__(
@@ -33,6 +34,7 @@ class Data(Mapping[str, Signal]):
         signals: Mapping[str, Signal],
         failures: Mapping[str, str] | None = None,
         files: Mapping[str, bytes] | None = None,
+        warnings: Iterable[str] = (),
     ) -> None:
         self._signals: dict[str, Signal] = {
             name.lower(): value if isinstance(value, Wave) else float(value)
@@ -40,6 +42,7 @@ class Data(Mapping[str, Signal]):
         }
         self.failures = dict(failures or {})
         self.files = dict(files or {})
+        self.warnings = tuple(warnings)
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._signals)

@@ -23,7 +23,7 @@ _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM
 
 
 class Worker:
-    """One process that runs one call at a time, each in a fresh fork and an empty folder.
+    """One process that runs one call at a time, in a fresh fork and an empty folder.
 
     It leads its own process group, so closing it also ends whatever a call started.
     """
@@ -49,12 +49,17 @@ class Worker:
         args: tuple[Any, ...],
         timeout: float | None = None,
         warm_up: Callable[[], object] | None = None,
+        family: str | None = None,
     ) -> None:
-        """Begin a call. What `warm_up` loads stays loaded for later calls."""
+        """Begin a call. What `warm_up` loads stays loaded for later calls.
+
+        Calls of one `family` that follow each other may share a fork and its folder.
+        """
         self._timeout = timeout
         self.deadline = time.monotonic() + (timeout or float("inf"))
         with contextlib.suppress(OSError):  # finish() reports a worker that has died
-            self.connection.send_bytes(pickle.dumps((warm_up, function, args)))
+            self.connection.send_bytes(pickle.dumps((family, warm_up)))
+            self.connection.send_bytes(pickle.dumps((function, args)))
 
     def finish(self) -> Any:
         """Wait for the call's result, or raise what it raised."""

@@ -1,10 +1,12 @@
 """Verify designs: the one path that the command line, the API and the pytest plugin share."""
 
+import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
 from afeflow._design.load import DESIGN_FILE, built_in_designs, load_design
-from afeflow._design.model import NOMINAL, Design
+from afeflow._design.model import LAYOUT_LEVEL, NOMINAL, Design
+from afeflow._flow.layout_level import with_layouts
 from afeflow._plan.plan import Selection, make_plans
 from afeflow._report.folder import check_folder, write_folder
 from afeflow._results.outcome import Outcome
@@ -25,8 +27,17 @@ def verify_designs(
     selection: Selection,
     options: Options,
     listener: Listener | None = None,
+    out: Path | None = None,
 ) -> Outcome:
-    outcome = run(make_plans(designs, selection), options, listener)
+    """Layout files go to `out`/layout, or are not kept."""
+    with tempfile.TemporaryDirectory() as scratch:
+        drawn = with_layouts(designs, selection, Path(out or scratch, LAYOUT_LEVEL))
+        is_extracted = any(LAYOUT_LEVEL in design.levels for design in drawn.designs)
+        if drawn.results and LAYOUT_LEVEL in selection.levels and not is_extracted:
+            return drawn  # a layout that fails LVS has nothing to simulate; its results say why
+        outcome = run(make_plans(drawn.designs, selection), options, listener)
+    outcome.results += drawn.results
+    outcome.pictures += drawn.pictures
     outcome.about |= {"corners": selection.corners, "seed": selection.seed}
     return outcome
 
@@ -70,9 +81,10 @@ def verify(
     chosen = [[names] if isinstance(names, str) else names for names in (specs, levels)]
     selection = Selection(corners, specs=chosen[0], levels=chosen[1], mc=mc, seed=seed)
     options = Options(jobs, timeout, scheduler, cache)
-    if out is not None:
-        check_folder(Path(out))
-    outcome = verify_designs(load_designs(designs), selection, options)
-    if out is not None:
-        write_folder(outcome, Path(out))
+    folder = None if out is None else Path(out)
+    if folder:
+        check_folder(folder)
+    outcome = verify_designs(load_designs(designs), selection, options, out=folder)
+    if folder:
+        write_folder(outcome, folder)
     return outcome.results

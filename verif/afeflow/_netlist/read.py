@@ -20,6 +20,8 @@ _ARGUMENT = re.compile(r""""([^"]*)"|'([^']*)'|(\S+)""")
 _SECTION_EDGE = re.compile(r"(?im)^[ \t]*\.(?:lib[ \t]+([^\s'\"]+)[ \t]*(?:[;$*].*)?$|endl\b)")
 _DATA_FILE = re.compile(r'(?i)\b((?:input_|state_)?file)\s*=\s*"([^"]+)"')
 _AMPERE_OR_ATTO = re.compile(r"(?i)(?<![\w.])[0-9.]+(?:e[-+]?\d+)?a(?![\w.])")
+# A term in braces that holds an operator, unless it is a whole value.
+_BRACED_TERM = re.compile(r"=\s*\{[^{}]*\}(?=\s*$|\s+\w+\s*=)|\{([^{}]*[-+*/^?<>][^{}]*)\}")
 _IGNORED = {".end", ".title", ".backanno"}
 
 
@@ -89,7 +91,7 @@ class _Reader:
                 self._scopes[-1][1].append(Subcircuit(header, tuple(body)))
             elif keyword not in _IGNORED:
                 _check_card(card)
-                self._scopes[-1][1].append(self._attach(card, folder))
+                self._scopes[-1][1].append(self._attach(_grouped(card), folder))
 
     def _follow(self, card: Card, folder: Path, chain: tuple[_Source, ...]) -> None:
         arguments = ["".join(groups) for groups in _ARGUMENT.findall(card.text)[1:]]
@@ -171,10 +173,19 @@ def _cards_of(text: str, file: str, section: str | None) -> list[Card]:
     return split_cards(text[start:end], file, text.count("\n", 0, start) + 1)
 
 
+def _grouped(card: Card) -> Card:
+    """In a B source ngspice drops braces, and would read x/{a*b} as x/a*b."""
+    if card.text[0] not in "bB" or "{" not in card.text:
+        return card
+    return card.rewritten(_BRACED_TERM.sub(lambda m: f"({m[0]})" if m[1] else m[0], card.text))
+
+
 def _check_card(card: Card) -> None:
     if card.keyword == ".step":
         raise InputError(f"{card.place}: ngspice has no .step. Sweep it as a corner variable.")
     words = card.text.split(None, 3)
+    if card.keyword[0] in "rcl" and len(words) < 4:
+        raise InputError(f"{card.place}: {words[0]} needs two nodes and a value")
     if card.keyword[0] in "ic" and len(words) == 4 and (found := _AMPERE_OR_ATTO.search(words[3])):
         number = found[0][:-1]
         raise InputError(

@@ -63,6 +63,10 @@ class Case:
     drawings: Sequence[Drawing] = ()
     is_pooled: bool = False
 
+    @property
+    def reported_sample(self) -> int | None:
+        return None if self.is_pooled else self.sample
+
     def job(self, simulation: Simulation) -> Job:
         return self.plan.job(simulation, self.level, self.corner, self.sample)
 

@@ -42,7 +42,7 @@ def plot_svg(plot: Plot, traces: Mapping[str, list[Traces]], limits: Mapping[str
         count = len(labels) if plot.stacked else 1
         figure = Figure((6.4, max(3.9, 1.35 * count)), layout="constrained")
         panels = list(figure.subplots(count, sharex=True, squeeze=False)[:, 0])
-        for rank, (level, corners) in enumerate(reversed(traces.items())):
+        for rank, (level, corners) in enumerate(reversed(list(traces.items()))):
             for index, label in enumerate(labels):
                 waves = [each.curves[label] for each in corners if label in each.curves]
                 name = f"{label} ({level})" if len(traces) > 1 else label

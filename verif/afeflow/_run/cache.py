@@ -96,13 +96,14 @@ def _encode(data: Data) -> bytes:
         name: [store(signal.x), store(signal.y)] if isinstance(signal, Wave) else signal
         for name, signal in data.unchecked().items()
     }
-    header = json.dumps([signals, [(array.dtype.str, len(array)) for array in arrays]])
+    shapes = [(array.dtype.str, len(array)) for array in arrays]
+    header = json.dumps([signals, shapes, data.warnings])
     return b"".join([header.encode(), b"\n", *(array.tobytes() for array in arrays)])
 
 
 def _decode(body: bytes) -> Data:
     offset = body.index(b"\n") + 1
-    stored, shapes = json.loads(body[:offset])
+    stored, shapes, warnings = json.loads(body[:offset])
     arrays = []
     for kind, length in shapes:
         arrays.append(np.frombuffer(body, kind, length, offset).copy())
@@ -111,4 +112,4 @@ def _decode(body: bytes) -> Data:
         name: Wave(arrays[value[0]], arrays[value[1]]) if isinstance(value, list) else value
         for name, value in stored.items()
     }
-    return Data(signals)
+    return Data(signals, warnings=warnings)

@@ -2,6 +2,7 @@
 
 import statistics
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 
 from afeflow._base.data import Data
 from afeflow._base.errors import SimulationError
@@ -38,9 +39,9 @@ class Collector:
         self._results: list[tuple[_Order, Result]] = []
         self._pools: dict[_Order, dict[int, Value]] = {}
 
-    def add(self, case: Case, check: Check, value: Value) -> None:
+    def add(self, case: Case, check: Check, value: Value, warning: str = "") -> None:
         level_rank = case.plan.levels.index(case.level)
-        sample = None if case.is_pooled else case.sample
+        sample = case.reported_sample
         order = (*self._ranks[case.plan, check.name], level_rank, case.corner_index, sample or 0)
         note = check.spec.note
         if case.is_pooled and (statistic := check.spec.statistic):
@@ -52,6 +53,9 @@ class Collector:
             value = self._reduce(case, check, self._pools.pop(order), statistic.of)
             note = "; ".join(filter(None, [f"{statistic.of} of {statistic.samples} samples", note]))
         result = _judged(case, check, sample, value, note)
+        if warning:
+            parts = filter(None, [result.message, f"warning: {warning}"])
+            result = replace(result, message="; ".join(parts))
         self._results.append((order, result))
         self._listener.measured(result)
 

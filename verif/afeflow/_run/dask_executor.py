@@ -1,31 +1,29 @@
 """Run calls on a Dask cluster. Each call carries all its files, so no disk is shared."""
 
 import contextlib
+import importlib
 import logging
 import queue
 import threading
 import time
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable
 from typing import Any
 
 from afeflow._base.errors import InputError, SimulationError
 from afeflow._base.workers import Worker
-from afeflow._run.executors import Finished, finish
+from afeflow._run.executors import Call, Finished, finish, start
 from afeflow._run.fingerprint import tool_versions
-from afeflow._simulators.ngspice.session import session
 
 _CONNECT_SECONDS = 15
 _per_thread = threading.local()
 
 
-def _call(
-    function: Callable[..., Any], args: Any, timeout: float, tools: dict[str, str] | None
-) -> Any:
+def _call(call: Call, timeout: float, tools: dict[str, str] | None) -> Any:
     """On a Dask worker: run the call in a process of its own, as a local run does."""
     worker: Worker | None = getattr(_per_thread, "worker", None)
     if worker is None or worker.connection.closed:
         worker = _per_thread.worker = Worker()
-        worker.start(tool_versions, (), timeout, warm_up=session)
+        start(worker, Call(tool_versions), timeout)
         _per_thread.tools = finish(worker)
     if isinstance(_per_thread.tools, Exception):
         worker.close()
@@ -33,7 +31,7 @@ def _call(
     if tools and tools != _per_thread.tools:
         differing = ", ".join(name for name in tools if tools[name] != _per_thread.tools.get(name))
         return SimulationError(f"the cluster's workers differ in their version of {differing}")
-    worker.start(function, args, timeout, warm_up=session)
+    start(worker, call, timeout)
     return finish(worker)
 
 
@@ -42,14 +40,14 @@ class DaskExecutor:
 
     def __init__(self, address: str, timeout: float) -> None:
         try:
-            from distributed import Client
+            client = importlib.import_module("distributed").Client
         except ImportError:
             raise InputError(
                 "--scheduler needs Dask: install afeflow with its [dask] extra"
             ) from None
         logging.getLogger("distributed").setLevel(logging.ERROR)
         try:
-            self._client: Any = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+            self._client: Any = client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
             raise InputError(f"--scheduler {address}: cannot connect: {error}") from None
         self._timeout = timeout
@@ -78,11 +76,11 @@ class DaskExecutor:
         # The surplus hides the network's delay, and makes an adaptive cluster grow.
         return 4 * max(self._threads, 1) - len(self._running)
 
-    def submit(self, token: Hashable, function: Callable[..., Any], *args: Any) -> None:
+    def submit(self, token: Hashable, call: Call) -> None:
         # In a closure, Dask leaves the arguments alone and does not search them for its keys.
         timeout, tools = self._timeout, self._tools
-        future = self._client.submit(lambda: _call(function, args, timeout, tools), pure=False)
-        self._running[future] = function is tool_versions, token
+        future = self._client.submit(lambda: _call(call, timeout, tools), pure=False)
+        self._running[future] = call.function is tool_versions, token
         future.add_done_callback(self._done.put)
 
     def wait(self, seconds: float) -> Finished:

@@ -4,13 +4,21 @@ import os
 import time
 from collections.abc import Callable, Hashable
 from multiprocessing.connection import wait
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from afeflow._base.errors import InputError, SimulationError
 from afeflow._base.workers import Worker
 from afeflow._simulators.ngspice.session import session
 
 Finished = list[tuple[Hashable, Any]]
+
+
+class Call(NamedTuple):
+    """An importable function and its arguments. See `Worker.start` for `family`."""
+
+    function: Callable[..., Any]
+    args: tuple[Any, ...] = ()
+    family: str | None = None
 
 
 class Executor(Protocol):
@@ -20,7 +28,7 @@ class Executor(Protocol):
     def free(self) -> int:
         """How many more calls it takes now."""
 
-    def submit(self, token: Hashable, function: Callable[..., Any], *args: Any) -> None: ...
+    def submit(self, token: Hashable, call: Call) -> None: ...
 
     def wait(self, seconds: float) -> Finished:
         """Return the calls that have finished, waiting at most `seconds` for the first."""
@@ -30,6 +38,10 @@ class Executor(Protocol):
 
 def core_count() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def start(worker: Worker, call: Call, timeout: float) -> None:
+    worker.start(call.function, call.args, timeout, warm_up=session, family=call.family)
 
 
 def finish(worker: Worker) -> Any:
@@ -52,10 +64,10 @@ class LocalExecutor:
     def free(self) -> int:
         return self._jobs - len(self._busy)
 
-    def submit(self, token: Hashable, function: Callable[..., Any], *args: Any) -> None:
+    def submit(self, token: Hashable, call: Call) -> None:
         worker = self._idle.pop() if self._idle else Worker()
         self._busy[worker] = token
-        worker.start(function, args, self._timeout, warm_up=session)
+        start(worker, call, self._timeout)
 
     def wait(self, seconds: float) -> Finished:
         deadlines = [worker.deadline - time.monotonic() for worker in self._busy]

@@ -34,7 +34,7 @@ def tool_versions() -> dict[str, str]:
 
 
 def cache_key(job: Job, tools: dict[str, str]) -> str:
-    modules = {_ENTRY, _ENGINES.get(job.kind, _ENTRY)}
+    modules = {"afeflow._run.cache", _ENTRY, _ENGINES.get(job.kind, _ENTRY)}
     for name, content in job.bundle.contents.items():
         if name.endswith(".py"):
             modules.update(_imports(content))

@@ -20,7 +20,7 @@ from afeflow._plan.plan import Case, Plan
 from afeflow._results.outcome import Outcome
 from afeflow._run.cache import Cache, cache_folder
 from afeflow._run.collector import Collector
-from afeflow._run.executors import Executor, LocalExecutor, core_count
+from afeflow._run.executors import Call, Executor, LocalExecutor, core_count
 from afeflow._run.fingerprint import cache_key, tool_versions
 from afeflow._run.listener import Listener
 from afeflow._simulate.run_job import run_job
@@ -59,10 +59,9 @@ class _Reader:
 
 
 @dataclass
-class _Call:
+class _Task:
     label: str
-    function: Callable[..., Any]
-    args: tuple[Any, ...]
+    call: Call
     when_done: Callable[[Any], None]
 
 
@@ -114,16 +113,16 @@ class _Run:
         self._outcome = self._collector.outcome
         self._cache = Cache(cache_folder(), listener.warn) if options.cache else None
         self._cases: Iterator[Case] = (case for plan in plans for case in plan.cases())
-        self._queue: list[tuple[tuple[int, ...], int, _Call]] = []
+        self._queue: list[tuple[tuple[int, ...], int, _Task]] = []
         self._serial = itertools.count()
-        self._running: dict[Any, _Call] = {}
+        self._running: dict[Any, _Task] = {}
         self._waiting: dict[str, list[tuple[_Reader, str]]] = {}
         self._is_planning = True
         self._tools = self._survey()
         self._outcome.about = dict(self._tools)
 
     def _survey(self) -> dict[str, str]:
-        self._executor.submit("tools", tool_versions)
+        self._executor.submit("tools", Call(tool_versions))
         while not (finished := self._executor.wait(0.5)):
             self._listener.working(["waiting for a worker"])
         tools: dict[str, str] | Exception = finished[0][1]
@@ -135,7 +134,7 @@ class _Run:
         try:
             while self._plan_ahead() or self._queue or self._running:
                 self._dispatch()
-                self._listener.working([call.label for call in self._running.values()])
+                self._listener.working([task.label for task in self._running.values()])
                 is_starved = self._executor.free > 0 and self._is_planning
                 self._receive(0 if is_starved or not self._running else 0.5)
         except KeyboardInterrupt:
@@ -160,9 +159,9 @@ class _Run:
 
     def _dispatch(self) -> None:
         while self._queue and self._executor.free > 0:
-            _, token, call = heapq.heappop(self._queue)
-            self._running[token] = call
-            self._executor.submit(token, call.function, *call.args)
+            _, token, task = heapq.heappop(self._queue)
+            self._running[token] = task
+            self._executor.submit(token, task.call)
 
     def _receive(self, seconds: float) -> None:
         if self._running:
@@ -192,9 +191,13 @@ class _Run:
             return
         where = [case.plan.design.name, case.level, Path(name).name]
         stem = "-".join(map(str, [*where, case.corner_index, case.sample or 0]))
-        call = _Call(" ".join(where), run_job, (job,), partial(self._store, job.digest, key, stem))
+        # A plain deck leaves only its own settings in ngspice, so its corners can share one.
+        is_plain = job.kind == "spice" and not job.netlist.control
+        family = repr((where, name, case.corner.get("process"))) if is_plain else None
+        store = partial(self._store, job.digest, key, stem)
+        task = _Task(" ".join(where), Call(run_job, (job,), family), store)
         rank = (case.corner_index, case.sample or 0, _LONG_FIRST[job.kind], -len(job.netlist.items))
-        heapq.heappush(self._queue, (rank, next(self._serial), call))
+        heapq.heappush(self._queue, (rank, next(self._serial), task))
 
     def _store(self, digest: str, key: str | None, stem: str, data: Data | Exception) -> None:
         self._outcome.simulated += 1
@@ -224,7 +227,9 @@ class _Run:
             self._measure(case, what, data)
 
     def _measure(self, case: Case, check: Check, data: dict[str, Data]) -> None:
-        measure, record = check.spec.measure, partial(self._collector.add, case, check)
+        doubts = dict.fromkeys(text for each in data.values() for text in each.warnings)
+        record = partial(self._collector.add, case, check, warning=" ".join(doubts))
+        measure = check.spec.measure
         assert measure is not None
         if isinstance(measure, Expression):
             try:
@@ -236,5 +241,5 @@ class _Run:
         bundle = case.plan.bundle(measure.file)
         arguments = [data[name] for name in check.default]
         args = (bundle, str(bundle.moved(measure.file)), measure.name, arguments)
-        call = _Call(f"measuring {check.name}", run_measure, args, record)
-        heapq.heappush(self._queue, ((-1,), next(self._serial), call))
+        task = _Task(f"measuring {check.name}", Call(run_measure, args), record)
+        heapq.heappush(self._queue, ((-1,), next(self._serial), task))

@@ -25,7 +25,7 @@ def run_job(job: Job) -> Data:
         files |= job.netlist.attachments
     if job.keep_waves:
         files |= {file.name: file.read_bytes() for file in bench.directory.glob(f"{WAVES}/*")}
-    return Data({**params, **data.unchecked()}, data.failures, files)
+    return Data({**params, **data.unchecked()}, data.failures, files, data.warnings)
 
 
 def _simulate(job: Job, bench: Bench) -> Data:
@@ -33,15 +33,15 @@ def _simulate(job: Job, bench: Bench) -> Data:
     if job.periodic:
         from afeflow._simulate import periodic
 
-        return periodic.run(job.netlist.text(), job.periodic)
+        data = periodic.run(job.netlist.text(), job.periodic)
+        if job.keep_decks:
+            deck = periodic.standalone(job.netlist.text(), job.periodic, data)
+            bench._decks["deck.cir"] = deck.encode()
+        return data
     if job.cosim:
-        from afeflow._cosim.run import replay
         from afeflow._simulate import cosim
 
-        settings = job.cosim.relocated(Path.absolute)
-        data = cosim.simulate(job.netlist, settings, waves=bench._next_waves())
-        bench._keep_deck(lambda: replay(job.netlist, data))
-        return data
+        return cosim.simulate(bench, job.cosim.relocated(Path.absolute))
     if job.python:
         return _as_data(load_function(*job.python)(bench), job.python[1])
     return bench.run()

@@ -24,6 +24,7 @@ from afeflow.measures._frequency import (
     gain_margin,
     phase_margin,
 )
+from afeflow.measures._linear import filtered
 from afeflow.measures._points import (
     at,
     crossing,
@@ -50,7 +51,8 @@ from afeflow.measures._time import (
 
 __all__ = [
     "at", "axis", "band_rms", "correlation", "crossing", "cutoff_high", "cutoff_low", "db",
-    "derivative", "envelope", "exp", "falling", "final", "gain_margin", "harmonic", "imag",
+    "derivative", "envelope", "exp", "falling", "filtered",
+    "final", "gain_margin", "harmonic", "imag",
     "integral", "laplace", "largest", "log10", "mag", "maximum", "mean", "minimum",
     "peak_to_peak", "phase", "phase_margin", "real", "rising", "rms", "settling_time", "sqrt",
     "thd", "window", "x_at_maximum",

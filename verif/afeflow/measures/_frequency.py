@@ -46,7 +46,7 @@ def phase_margin(loop_gain: Wave) -> float:
         raise ValueError("the loop gain is still above 1 at the end of the sweep")
     if abs(angle.y[0]) > 175:
         raise ValueError("the loop gain starts at 180 degrees: negate it, or start lower")
-    count = max(1, np.count_nonzero(np.diff(level.y >= 0)))
+    count = max(1, int(np.count_nonzero(np.diff(level.y >= 0))))
     return min(180 - abs(float(at(angle, crossing(level, 0, n + 1)))) for n in range(count))
 
 

@@ -51,7 +51,7 @@ def verify(
     loaded = load_designs(designs or [])
     check_folder(out)
     try:
-        outcome = verify_designs(loaded, selection, how, Progress())
+        outcome = verify_designs(loaded, selection, how, Progress(), out)
     except KeyboardInterrupt:
         kept = "" if no_cache else " Finished points are cached: run the same command to resume."
         print(f"Interrupted.{kept}", file=sys.stderr)

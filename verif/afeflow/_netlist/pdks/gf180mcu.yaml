@@ -21,7 +21,10 @@ corners:
   sf:
     [sf, res_typical, diode_typical, bjt_typical, moscap_typical, cap_mim,
      mim_corner_1p0fF=1 mim_corner_1p5fF=1 mim_corner_2p0fF=1, *no_global_spread]
-# ngspice makes a resistor that mentions v() a behavioural source, which has no noise. The
-# voltage coefficients in these terms are all zero, so dropping them changes nothing else.
+# ngspice makes a resistor that mentions v() or temper a behavioural source, which has no noise.
+# The library's voltage coefficients are all zero, so those terms go. Its temperature polynomial
+# about 25 C becomes the same polynomial about ngspice's nominal 27 C, as tc1 and tc2.
 rewrite:
-  '\+r_vc1\*abs\(v\(.*/r_n/r_n\)': ')'
+  'r=''r_temp\*r_n\*\(r_rsh0\+r_vc1\*.*/r_n/r_n\)([^'']*)''': >-
+    r='r_at27*r_n*r_rsh0\1' tc1='(r_tc1+4*r_tc2)/r_at27' tc2='r_tc2/r_at27'
+  'r_temp *= *''1\+r_tc1\*\(temper[^'']*''': r_at27='1+2*r_tc1+4*r_tc2'

@@ -58,14 +58,17 @@ def _is_measure(card: Card) -> bool:
 
 
 def _parts(netlist: Netlist) -> list[Netlist]:
-    """Return one netlist for each analysis if need be: ngspice measures only its last one."""
+    """Return one netlist for each kind of analysis.
+
+    ngspice measures only its last analysis, and starts each from what the one before left.
+    """
     control = tuple(card for card in netlist.control if card.keyword not in _SKIPPED_COMMANDS)
     skipped = {card for card in netlist.cards if card.text[:6].lower().strip() in _SKIPPED_CARDS}
     analyses = _analysis_cards(netlist)
     kinds = {card.keyword for card in analyses}
     measures = [card for card in netlist.cards if card.text[0] == "." and _is_measure(card)]
     dropped = [skipped]
-    if measures and len(kinds) > 1 and not control:
+    if len(kinds) > 1 and not control:
         dropped = [
             skipped
             | {card for card in analyses if card.keyword != kind}

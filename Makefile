@@ -1,0 +1,48 @@
+# Every target first installs what is missing. Pass more flags with ARGS, as in
+#   make verify ARGS="--level macro"
+
+BIN := .venv/bin
+ARGS ?=
+SAMPLES ?= 30
+export AFEFLOW_CACHE ?= $(CURDIR)/build/cache
+
+.PHONY: verify test lint corners mc layout bench docs clean run-tools test-tools
+.NOTPARALLEL:
+
+verify: run-tools
+	$(BIN)/afeflow verify --out build/verify $(ARGS)
+
+test: lint
+	$(BIN)/pytest --numprocesses auto --dist worksteal $(ARGS)
+
+lint: test-tools
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports --cache-dir build/import-linter
+	verilator --lint-only -Wall --top-module ccia_digital ic/ccia_afe/rtl/*.v
+
+corners: run-tools
+	$(BIN)/afeflow verify ccia_afe --level device --corners pvt --out build/corners $(ARGS)
+
+mc: run-tools
+	$(BIN)/afeflow verify ccia_afe --level device --mc $(SAMPLES) --out build/mc $(ARGS)
+
+layout: run-tools
+	$(BIN)/afeflow layout ccia_afe --out build/layout $(ARGS)
+
+bench:
+	@scripts/setup.sh bench
+	@for script in benchmarks/[a-z]*.py; do echo "== $$script"; $(BIN)/python $$script || exit 1; done
+
+docs: test-tools
+	$(BIN)/python scripts/write_reference.py
+
+clean:
+	rm -rf build
+
+run-tools:
+	@scripts/setup.sh run
+
+test-tools:
+	@scripts/setup.sh dev

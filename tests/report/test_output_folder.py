@@ -1,0 +1,58 @@
+import base64
+import csv
+import re
+from dataclasses import replace
+from xml.etree import ElementTree
+
+import afeflow
+from afeflow import Result
+from afeflow._report.page import report_html
+from afeflow._results.outcome import Outcome
+from afeflow._results.words import value_text
+
+PLOT = """
+    corners: {wide: {r: [900, 1.2k]}}
+    simulations: {ac: {bench: ac.cir}}
+    plots:
+      gain:
+        x: {label: Frequency, unit: Hz, log: true}
+        curves: {"<b>$x_$</b>": db(ac.v(out))}
+        limits: [{spec: cutoff, axis: x}]
+      broken: {curves: {a: ac.v(nowhere)}}
+"""
+RESULT = Result("rc", "cutoff", "macro", {}, None, 1500.0, "Hz", 1400.0, 1800.0, "pass")
+
+
+def test_the_report_is_one_file_with_overlaid_curves_and_limits(project):
+    design = project.design(PLOT, cutoff="{measure: ac.f3, min: 1.4k, unit: Hz}")
+    afeflow.verify(design, corners="wide", out=project.out)
+    page = (project.out / "report.html").read_text()
+    (source,) = re.findall(r'src="([^"]*)"', page)
+    svg = ElementTree.fromstring(
+        base64.b64decode(source.removeprefix("data:image/svg+xml;base64,"))
+    )
+    assert {"<b>$x_$</b>", "cutoff >= 1.4 kHz"} <= {text.strip() for text in svg.itertext()}
+    assert all(text in page for text in ("2 corners", "r=1200", "-73.71 Hz", "Plot broken"))
+
+
+def test_users_text_stays_text(project):
+    text = '=cmd|<script>&"]]>\\x01'
+    spec = f'{{bench: ac.cir, measure: f3, max: 1, expected_fail: "{text.replace(chr(34), "")}"}}'
+    afeflow.verify(project.design(f"description: '{text}'", cutoff=spec), out=project.out)
+    assert "<script>" not in (project.out / "report.html").read_text()
+    with (project.out / "results.csv").open(newline="") as file:
+        assert next(csv.DictReader(file))["message"].startswith("'=cmd")
+    skipped = ElementTree.parse(project.out / "junit.xml").find(".//skipped")
+    assert "<script>&]]>?" in skipped.get("message")
+
+
+def test_ten_thousand_results_make_a_small_page():
+    results = [replace(RESULT, corner={"r": n}, value=1400.0 + n / 30) for n in range(10_000)]
+    results[7777] = replace(results[7777], value=1.0, status="fail")
+    page = report_html(Outcome(results=results))
+    assert len(page) < 50_000
+    assert "r=7777" in page
+
+
+def test_a_miss_never_reads_as_its_limit():
+    assert value_text(replace(RESULT, value=1399.99, status="fail")) == "1.39999 kHz"

@@ -1,0 +1,35 @@
+"""afeflow deck"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from afeflow._cli import options
+
+app = typer.Typer()
+
+
+@app.command()
+def deck(
+    design: Annotated[str, typer.Argument(help="A built-in name or a YAML file.")],
+    spec: Annotated[
+        list[str], typer.Option("--spec", metavar="NAME", help="The spec. Repeats, and takes *.")
+    ],
+    corners: options.CornerSet = "nominal",
+    corner: options.OnlyCorners = None,
+    level: options.Levels = None,
+    seed: options.Seed = 0,
+    sample: options.OnlySample = None,
+    timeout: options.Timeout = 1800,
+    out: options.Out = Path("build/decks"),
+) -> None:
+    """Write the stand-alone decks behind a result, for `ngspice -b`."""
+    from afeflow._design.load import load_design
+    from afeflow._flow.decks import write_decks
+    from afeflow._plan.plan import Selection
+
+    only = options.corner_filter(corner)
+    selection = Selection(corners, only, spec, level or (), None, sample, seed)
+    for path in write_decks(load_design(design), selection, out, timeout):
+        print(path)
