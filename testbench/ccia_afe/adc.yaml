@@ -131,20 +131,19 @@ plots:
     y: {label: Amplitude, unit: dBFS, min: -140, max: 5}
     curves: {Codes: "code_spectrum(adc.sine_codes, 4096)"}
     limits: [{value: -74.2, label: adc_sfdr limit}]
-    levels: *all_levels
   adc_inl:
     title: ADC integral nonlinearity
     x: {label: Code}
     y: {label: INL, unit: LSB}
     curves: {INL: inl(adc.transitions)}
-    limits: [{spec: adc_inl}, {value: -0.999}]
+    limits: [{spec: adc_inl}, {value: -0.999, label: its negative}]
     levels: *all_levels
   adc_dnl:
     title: ADC differential nonlinearity
     x: {label: Code}
     y: {label: DNL, unit: LSB}
     curves: {DNL: dnl(adc.transitions)}
-    limits: [{spec: adc_dnl}, {value: -0.999}]
+    limits: [{spec: adc_dnl}, {value: -0.999, label: its negative}]
     levels: *all_levels
   adc_yield:
     title: ADC yield against the assumed capacitor matching
@@ -155,8 +154,8 @@ plots:
     levels: [device, layout]
   adc_drive:
     title: The filter recharging the ADC
-    caption: Tracking starts at 0.10 ms, and the next sample is taken at 1.01 ms.
-    x: {label: Time, unit: s, min: 0.1m}
+    caption: The ADC holds until 0.10 ms and then tracks; the next sample is taken at 1.01 ms.
+    x: {label: Time, unit: s}
     y: {label: Error, unit: LSB, log: true, min: 1m}
     curves:
       Error: abs(adc_drive.v(filterp, filtern) - at(adc_drive.v(filterp, filtern), 0)) / (vdd / 2048)

@@ -26,7 +26,8 @@ LATCH_OUTPUT = "v(xadc.xcomparator.outn)"
 LATCH_TAKES_OVER = 0.5  # volts of sag; less than a PMOS threshold, so the noise errs high
 CHANNEL_NOISE_FACTOR = 1.0  # assumed; 2/3 for a long channel in strong inversion
 
-SINE_DBFS, SINE_HZ, SINE_SAMPLES = -0.2, 47.3, 16384
+# The frequency is no simple fraction of the sample rate, so no phase of the sine comes twice.
+SINE_DBFS, SINE_HZ, SINE_SAMPLES = -0.2, 47.3137, 16384
 YIELD_SAMPLES = 1000
 MATCHINGS = [0.005, 0.01, 0.015, 0.02, 0.03, 0.05, 0.075]
 
