@@ -15,7 +15,7 @@ ECG_START = 4e-3
 
 
 async def ecg(dut: Any, link: Link) -> None:
-    """Records `ecg`, the input in V, and `code`, each at the instant it was sampled."""
+    """Records `ecg`, the input in V, and each `code` at the instant it was sampled."""
     _play_ecg(link)
     host = SpiHost(dut)
     dut.rst_ni.value = 0

@@ -1,5 +1,6 @@
 """The digital side: runs the clocks and the ports, and asks for voltages. This runs in Icarus."""
 
+import math
 from collections.abc import Sequence
 from multiprocessing.connection import Connection
 from typing import Any
@@ -10,8 +11,11 @@ from cocotb.clock import Clock
 from cocotb.triggers import Event, First, ReadOnly, Timer, current_gpi_trigger
 
 from afeflow._base.errors import InputError, SimulationError
+from afeflow._cosim.course import TIME_TOLERANCE
 from afeflow._cosim.ports import Input, Output, find_signal
-from afeflow._cosim.protocol import Advance, Failed, Job, Move, Ports, Reached
+from afeflow._cosim.protocol import Advance, Failed, Job, Move, Ports, Reached, receive, send
+
+_CLOCK_TOLERANCE = 1e-3
 
 
 def now() -> int:
@@ -36,8 +40,8 @@ class Bridge:
         sensed = [node for port in self._inputs for node in port.nodes]
         self.probes = list(dict.fromkeys([*sensed, *job.probes]))
         driven = [node for port in self._outputs for node in port.nodes]
-        channel.send(Ports([*driven, *job.stimuli], self.probes))
-        self.stop_time: float = channel.recv()
+        send(channel, Ports([*driven, *job.stimuli], self.probes))
+        self.stop_time: float = receive(channel)
         self.stop = round(self.stop_time / self.tick)
 
     def start(self) -> None:
@@ -55,9 +59,13 @@ class Bridge:
         self._spawn(self._follow())
 
     def _half_period(self, clock: str) -> int:
-        ticks = round(0.5 / self.job.clocks[clock] / self.tick)
-        if ticks < 2:
-            raise InputError(f"clock {clock} is too fast for a time step of {self.tick:g} s")
+        exact = 0.5 / self.job.clocks[clock] / self.tick
+        ticks = round(exact)
+        if ticks < 2 or abs(ticks / exact - 1) > _CLOCK_TOLERANCE:
+            raise InputError(
+                f"half a period of {clock} is {exact:.4g} time steps of {self.tick:g} s. "
+                "Give the Verilog a finer `timescale, or a frequency that fits."
+            )
         return ticks
 
     def _spawn(self, coroutine: Any) -> None:
@@ -96,8 +104,8 @@ class Bridge:
             if output.changes:
                 output.take_moves(before, moves)
         watches = [watch for port in self._unclocked for watch in port.watches()]
-        self._channel.send(Advance(until * self.tick, moves, nodes, watches))
-        answer: Reached = self._channel.recv()
+        send(self._channel, Advance(until * self.tick, moves, nodes, watches))
+        answer: Reached = receive(self._channel)
         self._ahead = answer
         return answer.volts
 
@@ -138,7 +146,9 @@ class Bridge:
         while self._unclocked and now() < self.stop:
             self._stale.clear()
             ahead = self._ahead
-            horizon = max(round(ahead.horizon / self.tick), now() + 1)
+            # Rounded up, or a coarse time scale would deliver a crossing before it happens.
+            due = math.ceil((ahead.horizon - TIME_TOLERANCE / 2) / self.tick)
+            horizon = max(due, now() + 1)
             await First(Timer(horizon - now(), "step"), self._stale.wait())
             is_settled = isinstance(current_gpi_trigger(), ReadOnly)
             if now() == horizon and ahead.crossed and not is_settled:
@@ -151,4 +161,4 @@ class Bridge:
 
 
 def report(channel: Connection, error: InputError | SimulationError) -> None:
-    channel.send(Failed(str(error), bad_input=isinstance(error, InputError)))
+    send(channel, Failed(str(error), bad_input=isinstance(error, InputError)))

@@ -16,7 +16,7 @@ from cocotb.triggers import Timer
 from afeflow._base.errors import InputError, SimulationError, suggest
 from afeflow._cosim.digital import Bridge, report
 from afeflow._cosim.link import Link
-from afeflow._cosim.protocol import CHANNEL_VARIABLE, Finished, Job
+from afeflow._cosim.protocol import CHANNEL_VARIABLE, Finished, Job, receive, send
 
 Test = Callable[[Any, Link], Coroutine[Any, Any, object]]
 
@@ -28,7 +28,7 @@ async def cosimulation(dut: Any) -> None:
     # Left open until Icarus exits, so that the analog side then finds cocotb's results written.
     channel = Connection(os.dup(descriptor))
     try:
-        await _run(dut, channel.recv(), channel)
+        await _run(dut, receive(channel), channel)
     except (InputError, SimulationError) as error:
         report(channel, error)
         raise
@@ -47,7 +47,7 @@ async def _run(dut: Any, job: Job, channel: Connection) -> None:
             "waiting. Lengthen the .tran, or see what the test waits for."
         )
     bridge.voltages((), bridge.stop)
-    channel.send(Finished(records))
+    send(channel, Finished(records))
 
 
 async def _guarded(test: Test, dut: Any, link: Link, channel: Connection) -> None:

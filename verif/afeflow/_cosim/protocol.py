@@ -7,8 +7,10 @@ analog  -> digital  Reached     } for each answer
 digital -> analog   Finished, or Failed at any point
 """
 
+import pickle
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -110,3 +112,21 @@ class Failed(NamedTuple):
 
     message: str
     bad_input: bool
+
+
+def send(channel: Connection, message: object) -> None:
+    """The two frequent messages go as plain tuples, since pickle is slow to look up a class."""
+    if isinstance(message, Advance):
+        until, moves, probes, watches = message
+        message = (until, list(map(tuple, moves)), probes, list(map(tuple, watches)))
+    elif isinstance(message, Reached):
+        message = list(message)
+    channel.send_bytes(pickle.dumps(message))
+
+
+def receive(channel: Connection) -> Any:
+    message = pickle.loads(channel.recv_bytes())
+    if type(message) is tuple:
+        until, moves, probes, watches = message
+        return Advance(until, [Move(*m) for m in moves], probes, [Watch(*w) for w in watches])
+    return Reached(*message) if type(message) is list else message

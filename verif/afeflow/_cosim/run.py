@@ -12,7 +12,16 @@ from afeflow._base.errors import InputError, SimulationError
 from afeflow._base.wave import Wave
 from afeflow._cosim.analog import Follower
 from afeflow._cosim.course import TIME_TOLERANCE
-from afeflow._cosim.protocol import CHANNEL_VARIABLE, Advance, Failed, Finished, Job, Ports
+from afeflow._cosim.protocol import (
+    CHANNEL_VARIABLE,
+    Advance,
+    Failed,
+    Finished,
+    Job,
+    Ports,
+    receive,
+    send,
+)
 from afeflow._netlist.netlist import Netlist
 from afeflow._simulators.icarus import Icarus
 from afeflow._simulators.ngspice.lockstep import Lockstep, run_steered, with_probes, with_sources
@@ -95,8 +104,8 @@ class _Conversation:
 
     def _ask(self, message: object) -> Any:
         try:
-            self._channel.send(message)
-            answer = self._channel.recv()
+            send(self._channel, message)
+            answer = receive(self._channel)
         except (EOFError, OSError):
             self._wait_for_icarus()
             raise SimulationError("Icarus ended before the transient did") from None
