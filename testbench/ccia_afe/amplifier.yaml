@@ -42,6 +42,7 @@ specs:
     paper: 71
     min: 70.9
     max: 71.9
+    levels: [macro, device, layout]
     when:
       pvt: {min: 70.4, max: 72.4}
   stage_gain_min:
@@ -70,6 +71,7 @@ specs:
     unit: dB
     paper: 89
     min: 89
+    levels: [macro, device, layout]
   dsl_cutoff:
     description: -3 dB of both stages, top code, DSL on
     measure: cutoff_low(amplifier.gain, 50)
@@ -110,6 +112,7 @@ specs:
     unit: V/sqrt(Hz)
     paper: 160n
     max: 160n
+    levels: [macro, device, layout]
     mc: false
     when:
       pvt: {max: 200n}
@@ -175,4 +178,12 @@ plots:
     curves:
       Chopping: amplifier.input_density
       Clock held: amplifier_unchopped.input_density
+    limits: [{spec: noise_density, at: 100}]
+  noise_contributors:
+    title: The largest contributors to the input-referred noise, around 100 Hz
+    x: {label: Frequency, unit: Hz, log: true, min: 20}
+    y: {label: Density, unit: V/sqrt(Hz), log: true, min: 10n, max: 1u}
+    curves:
+      Total: amplifier.input_density
+      Device: largest(window(amplifier.contribution, 20, 400), 8)
     limits: [{spec: noise_density, at: 100}]

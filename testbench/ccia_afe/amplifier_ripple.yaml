@@ -40,6 +40,23 @@ specs:
         # Of all modes, the loop's own is the one that shows most at its integrator's output.
         measure: 2.996 * x_at_maximum(ripple_rrl_on.pss.held.mode_visibility)
         note: ln(20) times the loop's Floquet time constant, not a transient.
+  output_offset:
+    description: Mean output of both stages, top code, both loops on. The limit is 1.5 % of the ADC's range
+    measure: mean(amplifier.pss.output)
+    unit: V
+    min: -50m
+    max: 50m
+    note: Only mismatch makes this differ from zero.
+    when:
+      mc: {note: Capacitor mismatch is assumed.}
+  residual_ripple:
+    description: Ripple of both stages, top code, RRL on. The limit is what 40 dB leaves of a 10 mV offset's
+    measure: rms(amplifier.pss.output - mean(amplifier.pss.output))
+    unit: V
+    max: 6m
+    note: Only mismatch makes this differ from zero.
+    when:
+      mc: {note: Capacitor mismatch is assumed.}
 
 plots:
   ripple:
