@@ -33,6 +33,7 @@ class Project:
 
     def __init__(self, folder):
         self.folder = folder
+        self.processes = []
         self.out = folder / "out"
         self.bench = (ROOT / "tests/cases/own_design/ac.cir").read_text()
         self.write("ac.cir", self.bench)
@@ -52,7 +53,8 @@ class Project:
     def start(self, *args, **popen):
         command = [sys.executable, "-m", "afeflow", *map(str, args)]
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-        return subprocess.Popen(command, cwd=self.folder, **pipes, **popen)
+        self.processes.append(subprocess.Popen(command, cwd=self.folder, **pipes, **popen))
+        return self.processes[-1]
 
     def run(self, *args):
         process = self.start(*args)
@@ -70,4 +72,8 @@ class Project:
 @pytest.fixture
 def project(tmp_path, monkeypatch):
     monkeypatch.setenv("AFEFLOW_CACHE", str(tmp_path / "cache"))
-    return Project(tmp_path)
+    made = Project(tmp_path)
+    yield made
+    for process in made.processes:
+        process.kill()
+        process.wait()

@@ -55,15 +55,13 @@ class Pdk:
     def _rewritten(self, item: Item) -> Item:
         if isinstance(item, Card):
             return item
-        body = list(item.body)
+        body = (self._edited(c) if isinstance(c, Card) else self._rewritten(c) for c in item.body)
+        return Subcircuit(self._edited(item.header), tuple(body))
+
+    def _edited(self, card: Card) -> Card:
         for pattern, replacement in self.rewrite.items():
-            body = [
-                card.rewritten(re.sub(pattern, replacement, card.text))
-                if isinstance(card, Card)
-                else card
-                for card in body
-            ]
-        return Subcircuit(item.header, tuple(body))
+            card = card.rewritten(re.sub(pattern, replacement, card.text))
+        return card
 
 
 def built_in_pdk(name: str) -> Pdk:

@@ -25,6 +25,7 @@ corners:
 # The library's voltage coefficients are all zero, so those terms go. Its temperature polynomial
 # about 25 C becomes the same polynomial about ngspice's nominal 27 C, as tc1 and tc2.
 rewrite:
-  'r=''r_temp\*r_n\*\(r_rsh0\+r_vc1\*.*/r_n/r_n\)([^'']*)''': >-
-    r='r_at27*r_n*r_rsh0\1' tc1='(r_tc1+4*r_tc2)/r_at27' tc2='r_tc2/r_at27'
+  'r=''(\(?)r_temp\*r_n\*\(r_rsh0\+r_vc1\*.*/r_n/r_n\)([^'']*)''': >-
+    r='\1r_at27*r_n*r_rsh0\2' tc1='(r_tc1+4*r_tc2)/r_at27' tc2='r_tc2/r_at27'
   'r_temp *= *''1\+r_tc1\*\(temper[^'']*''': r_at27='1+2*r_tc1+4*r_tc2'
+  '(tc2=''r_tc2/r_at27'')$': \1 dtemp=dtemp
