@@ -8,6 +8,7 @@ coupling is left from bottom to top plate grows with the unit count and keeps th
 
 from collections import Counter
 from dataclasses import dataclass
+from itertools import groupby
 
 import gdstk
 
@@ -15,7 +16,7 @@ from afeflow import InputError
 from afeflow.layout import Process, Subcircuit
 
 from .canvas import GROUND, Canvas
-from .centroid import array_shape, assign_sites
+from .centroid import Site, array_shape, assign_sites
 from .mim_unit import MimUnit, Top
 
 Plates = tuple[str, str]  # the nets of the top and the bottom plate
@@ -23,6 +24,7 @@ Plates = tuple[str, str]  # the nets of the top and the bottom plate
 _DUMMY = (GROUND, GROUND)
 _BUS_PITCH = 2.4
 _CLEARANCE = 3.0
+_NEARLY_ALL = 0.75
 
 
 @dataclass(frozen=True)
@@ -100,6 +102,8 @@ class _Array:
         self._sensitive = sensitive
         tops = Counter(top for top, _ in counts.elements())
         self._main = tops.most_common(1)[0][0]
+        net, units = Counter(bottom for _, bottom in counts.elements()).most_common(1)[0]
+        self._filling = net if net != GROUND and units > _NEARLY_ALL * counts.total() else None
         self._unit = MimUnit(name, size, len(tops) > 1, canvas.process)
         # A bridge has a sensitive bottom plate. In the corner it has few driven neighbours, and its
         # track passes under none of them.
@@ -127,28 +131,51 @@ class _Array:
         bus_x |= {net: edge + (1 + index) * _BUS_PITCH for index, net in enumerate(quiet)}
         right = edge + (len(quiet) + 1) * _BUS_PITCH
 
-        for row, plates in enumerate(self._grid):
-            self._row(plates, xs, (row + 0.5) * pitch_y, bus_x, (left, right))
+        linked = self._link_columns(xs)
+        for row in range(len(self._grid)):
+            self._row(row, xs, linked, bus_x, (left, right))
         bar = len(self._grid) * pitch_y + _CLEARANCE / 2
         self._top_lines(xs[1:-1], bar, bus_x.get(self._main))
         columns = [(GROUND, left), *bus_x.items(), (GROUND, right)]
         return [_Bus(net, x, 0.0, bar + _CLEARANCE / 2) for net, x in columns]
 
+    def _link_columns(self, xs: list[float]) -> set[Site]:
+        """Join the strips of a net that nearly fills the array, and return the sites so served.
+
+        That net is Cin, whose capacitance to ground costs CMRR. Joined up each column, it needs a
+        track in a few rows and not in all.
+        """
+        linked: set[Site] = set()
+        pitch, last = self._unit.pitch[1], len(self._grid) - 2
+        for column, x in enumerate(xs):
+            nets = [plates[column][1] for plates in self._grid]
+            for net, run in groupby(range(len(nets)), key=nets.__getitem__):
+                rows = list(run)
+                if net == self._filling and len(rows) > 1:
+                    strip = x + self._unit.bottom_strip
+                    ends = ((strip, (row + 0.5) * pitch) for row in (rows[0], rows[-1]))
+                    self._canvas.wire(4, *ends)
+                    rows.remove(last if rows[-1] == last else rows[0])
+                    linked |= {(row, column) for row in rows}
+        return linked
+
     def _row(
         self,
-        plates: list[Plates],
+        row: int,
         xs: list[float],
-        y: float,
+        linked: set[Site],
         bus_x: dict[str, float],
         ground_x: tuple[float, float],
     ) -> None:
         """Place a row's units, and give each net a Metal3 track that ends at its last unit."""
         canvas, unit = self._canvas, self._unit
         taps: dict[str, list[float]] = {}
-        for (top, bottom), x in zip(plates, xs, strict=True):
+        y = (row + 0.5) * unit.pitch[1]
+        for column, ((top, bottom), x) in enumerate(zip(self._grid[row], xs, strict=True)):
             style: Top = "dummy" if top == bottom else "main" if top == self._main else "own"
             canvas.place(unit.cell(style), x, y)
-            taps.setdefault(bottom, []).append(x + unit.bottom_strip)
+            if (row, column) not in linked:
+                taps.setdefault(bottom, []).append(x + unit.bottom_strip)
             if style == "own":
                 taps.setdefault(top, []).append(x + unit.top_strip)
         low, high = unit.track_span
@@ -164,7 +191,7 @@ class _Array:
             buses = ground_x if net == GROUND else (bus_x[net],)
             for bus in buses:
                 served = [x for x in strips if bus == min(buses, key=lambda b: abs(b - x))]
-                canvas.wire(3, (min(bus, *served), track), (max(bus, *served), track))
+                canvas.wire(3, (min([bus, *served]), track), (max([bus, *served]), track))
                 canvas.via(2, 3, bus, track)
 
     def _top_lines(self, xs: list[float], bar: float, bus: float | None) -> None:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Hashable, Mapping, Sequence
 from typing import TypeVar
+from zlib import crc32
 
 import numpy as np
 
@@ -26,7 +27,8 @@ def assign_sites(
 
     Pairs cancel any linear gradient. They are then dealt so that every member has nearly the
     array's second moments, which cancels most of a quadratic one. The odd units lie nearest the
-    centre, except that of `outlier`, which takes the top right corner. Spare sites are left out.
+    centre, except that of `outlier`, which takes the top right corner unless the centre needs it.
+    Spare sites are left out.
     """
     rows, columns = array_shape(sum(counts.values()))
 
@@ -38,17 +40,13 @@ def assign_sites(
 
     every = [(row, column) for row in range(rows) for column in range(columns)]
     free = [site for site in every if site > twin(site)]
-    free.sort(key=lambda site: (round(math.hypot(*offset(site)), 6), site))
-    odd = [member for member, count in counts.items() if count % 2]
+    # Sites at one radius come in a scrambled order, or a member would gather in one quadrant.
+    free.sort(key=lambda site: (round(math.hypot(*offset(site)), 6), crc32(repr(site).encode())))
+    odd = sorted((m for m, count in counts.items() if count % 2), key=lambda m: m != outlier)
     sites: dict[Site, Member] = {}
-    cornered = outlier in odd and bool(free)
-    if rows * columns % 2 and len(odd) % 2 and odd != [outlier] * cornered:
-        sites[rows // 2, columns // 2] = next(m for m in odd if not (cornered and m == outlier))
-        odd.remove(sites[rows // 2, columns // 2])
-    elif rows * columns == sum(counts.values()) and len(odd) % 2:
+    if rows * columns % 2 and len(odd) % 2:
         sites[rows // 2, columns // 2] = odd.pop()
-    if cornered and outlier in odd:
-        odd.sort(key=lambda member: member != outlier)
+    if outlier in odd:
         free.insert(0, free.pop(free.index(every[-1])))
     while odd:
         site = free.pop(0)

@@ -42,7 +42,7 @@ def generate(
 def _call(generator: FunctionRef, *arguments: object) -> gdstk.Cell:
     file, name = generator
     try:
-        module = _import(file)
+        module = import_file(file)
         if not callable(function := getattr(module, name, None)):
             known = [key for key, value in vars(module).items() if callable(value)]
             raise InputError(f'{file}: there is no function "{name}". {suggest(name, known)}')
@@ -59,7 +59,7 @@ def _call(generator: FunctionRef, *arguments: object) -> gdstk.Cell:
     return cell
 
 
-def _import(file: Path) -> types.ModuleType:
+def import_file(file: Path) -> types.ModuleType:
     """Import a file so that it finds its neighbours, by relative imports and by plain ones."""
     folder = str(file.parent)
     package = f"_generators_{folder.encode().hex()}"

@@ -10,8 +10,8 @@ from afeflow._layout.annotate import Parasitics, named_parasitics
 from afeflow._layout.drc import check_rules
 from afeflow._layout.findings import Finding
 from afeflow._layout.gds import read_gds
-from afeflow._layout.lvs import compare
-from afeflow._layout.matching import Member, check_centroids, measure_matching
+from afeflow._layout.lvs import MISSING_UNIT, compare
+from afeflow._layout.matching import Member, check_centroids, measure_matching, with_vacant_sites
 from afeflow._layout.process import Technology
 from afeflow._layout.sanity import check_sanity, top_cell
 from afeflow._layout.schematic import Subcircuit
@@ -66,8 +66,11 @@ def inspect_cell(
 
     drawn = nets.extraction()
     comparison = compare(drawn, subcircuit, technology)
-    findings["lvs"] = comparison.findings
     members = measure_matching(drawn, comparison.names, technology)
+    findings["lvs"] = [
+        with_vacant_sites(finding, members) if finding.rule == MISSING_UNIT else finding
+        for finding in comparison.findings
+    ]
     if centroid_tolerance is not None:
         findings["matching"] = check_centroids(members, centroid_tolerance)
     inspection = Inspection(gds, cell, findings, members)

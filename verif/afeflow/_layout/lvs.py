@@ -17,6 +17,8 @@ from afeflow._layout.shorts import path_between
 from afeflow._simulators.klayout.compare import Element, pair_nets
 from afeflow._simulators.klayout.model import Extraction, Label
 
+MISSING_UNIT = "missing unit"
+
 _UNNAMED = "unnamed#"
 _MAX_SWAP_CANDIDATES = 12
 
@@ -150,7 +152,8 @@ def _difference(place: Place, found: Parallel | None, expected: Parallel | None)
             f"{what} is drawn as {found.describe()}, "
             f"and the netlist has {expected.describe()} ({', '.join(expected.cards)})"
         )
-        return Finding("lvs", "size", message, outlines)
+        is_short = found.kind != "mos" and found.sizes < expected.sizes
+        return Finding("lvs", MISSING_UNIT if is_short else "size", message, outlines)
     if expected:
         message = f"{what} is not drawn: {expected.describe()} ({', '.join(expected.cards)})"
         return Finding("lvs", "missing device", message)

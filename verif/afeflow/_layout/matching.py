@@ -5,7 +5,7 @@ terminal, such as a common top plate or bulk, form an array. Dummies take no par
 """
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from afeflow._layout.findings import Finding, around
 from afeflow._layout.parallel import is_dummy, place_of
 from afeflow._layout.process import Technology
-from afeflow._simulators.klayout.model import DrawnDevice, Extraction, Outline
+from afeflow._simulators.klayout.model import DrawnDevice, Extraction, Outline, Point
 
 Points = NDArray[np.float64]
 _Key = tuple[str, tuple[str, ...]]  # a model with its unit size, and nets
@@ -28,15 +28,20 @@ class Member:
         allowed: What its one unpaired unit explains if `units` is odd, and otherwise 0.
         spread_error: Its mean square distance from the centre, less the array's, along the
             direction in which they differ most, in um2.
+        unpaired: Each unit with no twin across the centre, followed by where the twin would be.
     """
 
     array: str
     name: str
-    units: int
+    positions: tuple[Point, ...]
     centroid_error: float
     allowed: float
     spread_error: float
     unpaired: tuple[Outline, ...]
+
+    @property
+    def units(self) -> int:
+        return len(self.positions)
 
     def linear_error(self, gradient: float) -> float:
         """Relative error under a gradient (1/um) in the worst direction."""
@@ -96,6 +101,14 @@ def check_centroids(members: list[Member], tolerance: float) -> list[Finding]:
     ]
 
 
+def with_vacant_sites(finding: Finding, members: list[Member]) -> Finding:
+    """Lead a finding on a member's units with the sites where the twins of its units are absent."""
+    place = np.array(finding.position)
+    own = (m for m in members if np.isclose(m.positions, place).all(axis=1).any())
+    vacant = next((member.unpaired[1::2] for member in own), ())
+    return replace(finding, outlines=vacant + finding.outlines)
+
+
 def _measure(array: str, members: Mapping[str, list[DrawnDevice]]) -> Iterator[Member]:
     points = {name: np.array([d.position for d in units]) for name, units in members.items()}
     centre = _common_centroid(list(points.values()))
@@ -108,7 +121,7 @@ def _measure(array: str, members: Mapping[str, list[DrawnDevice]]) -> Iterator[M
         yield Member(
             array,
             name,
-            len(own),
+            tuple(unit.position for unit in members[name]),
             centroid_error=round(float(np.hypot(*offsets.mean(axis=0))), 6),
             allowed=radius / len(own) if len(own) % 2 else 0.0,
             spread_error=round(float(np.abs(np.linalg.eigvalsh(spread)).max()), 6),
@@ -131,7 +144,6 @@ def _second_moment(offsets: Points) -> Points:
 
 
 def _unpaired(offsets: Points) -> Points:
-    """The units that have no twin across the centre, each followed by where the twin would be."""
     taken = {tuple(offset) for offset in np.round(offsets, 3)}
     lone = [offset for offset in np.round(offsets, 3) if tuple(-offset) not in taken]
     return np.array([point for offset in lone for point in (offset, -offset)]).reshape(-1, 2)

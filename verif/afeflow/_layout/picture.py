@@ -3,30 +3,35 @@
 import io
 import math
 from collections.abc import Sequence
+from itertools import cycle
 
 import gdstk
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from afeflow._layout.findings import Finding
+from afeflow._layout.inspection import Inspection
+from afeflow._layout.matching import Member
 from afeflow._layout.process import Technology
 
 _WIDTH_INCHES = 8.5
 _TALLEST_INCHES = 8.0
 _DOTS_PER_INCH = 130
 _MOST_MARKED = 200
+_MOST_MEMBERS = 24
 
 
-def picture(cell: gdstk.Cell, technology: Technology, findings: Sequence[Finding] = ()) -> bytes:
+def picture(inspection: Inspection, technology: Technology) -> bytes:
     """A PNG with the pins named, outlines dashed and faults ringed in red."""
+    cell, findings = inspection.cell, inspection.all_findings
     (left, bottom), (right, top) = cell.bounding_box() or ((0, 0), (1, 1))
     width, height = max(right - left, 1), max(top - bottom, 1)
     scale = min(_WIDTH_INCHES / width, _TALLEST_INCHES / height)
     figure = Figure((max(width * scale, 3), max(height * scale, 2.5)))
     axes = figure.add_axes((0, 0, 1, 1))
-    legend = _paint_layers(axes, cell, technology)
+    legend = [*_paint_layers(axes, cell, technology)[::-1], *_mark(axes, inspection.members)]
     _name_things(axes, cell, technology, (bottom + top) / 2)
     for finding in findings[:_MOST_MARKED]:
         if finding.position:
@@ -37,7 +42,7 @@ def picture(cell: gdstk.Cell, technology: Technology, findings: Sequence[Finding
     axes.set(aspect="equal", xlabel="µm", ylabel="µm")
     axes.set_title(f"{cell.name}: {width:.1f} × {height:.1f} µm", parse_math=False)
     if legend:
-        axes.legend(handles=legend[::-1], loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+        axes.legend(handles=legend, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
     stream = io.BytesIO()
     figure.savefig(stream, format="png", dpi=_DOTS_PER_INCH, bbox_inches="tight")
     return stream.getvalue()
@@ -59,6 +64,17 @@ def _paint_layers(axes: Axes, cell: gdstk.Cell, technology: Technology) -> list[
             )
             legend.append(Patch(fc=layer.colour, alpha=0.7, label=name))
     return legend
+
+
+def _mark(axes: Axes, members: Sequence[Member]) -> list[Line2D]:
+    """A symbol on each unit, the same for all units of a member, to show how they interleave."""
+    if len(members) > _MOST_MEMBERS:
+        return []
+    marks = []
+    for member, symbol, colour in zip(members, cycle("osD^v"), cycle(range(9))):
+        xs, ys = zip(*member.positions, strict=True)
+        marks += axes.plot(xs, ys, f"{symbol}C{colour}", mec="w", mew=0.4, ms=5, label=member.name)
+    return marks
 
 
 def _name_things(axes: Axes, cell: gdstk.Cell, technology: Technology, middle: float) -> None:

@@ -41,7 +41,7 @@ class Publisher:
         for check, found in inspection.findings.items():
             note = f"{len(self.technology.rules)} rules" if check == "drc" else None
             self._add_result(f"{check}.{name}", found, markers, note)
-        image = picture(inspection.cell, self.technology, findings)
+        image = picture(inspection, self.technology)
         write_output(self.folder / f"{name}.png", image)
         verdicts = ", ".join(
             f"{_CHECKS[check]} {'failed' if found else 'passed'}"

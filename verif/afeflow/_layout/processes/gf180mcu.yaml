@@ -174,9 +174,9 @@ rules:
 
   NP.1: {check: width, layer: nplus, value: 0.4}
   NP.2: {check: space, layer: nplus, value: 0.4}
-  NP.3a: {check: separation, layer: nplus, other: pactive, value: 0.16}
-  NP.3ci: {check: separation, layer: nplus, other: ptap & well_edge, value: 0.16}
-  NP.3cii: {check: separation, layer: nplus, other: ptap, value: 0.08}
+  NP.3a: {check: separation, layer: nplus, other: pactive - butted, value: 0.16}
+  NP.3ci: {check: separation, layer: nplus, other: (ptap & well_edge) - butted, value: 0.16}
+  NP.3cii: {check: separation, layer: nplus, other: ptap - butted, value: 0.08}
   NP.5a: {check: enclosure, layer: ngate, other: nplus, value: 0.23}
   NP.5b: {check: extension, layer: nactive, other: nplus | butted, value: 0.16}
   NP.5di: {check: extension, layer: ntap & well_edge, other: nplus | butted, value: 0.16}
@@ -186,9 +186,9 @@ rules:
 
   PP.1: {check: width, layer: pplus, value: 0.4}
   PP.2: {check: space, layer: pplus, value: 0.4}
-  PP.3a: {check: separation, layer: pplus, other: nactive, value: 0.16}
-  PP.3ci: {check: separation, layer: pplus, other: ntap & well_edge, value: 0.16}
-  PP.3cii: {check: separation, layer: pplus, other: ntap, value: 0.08}
+  PP.3a: {check: separation, layer: pplus, other: nactive - butted, value: 0.16}
+  PP.3ci: {check: separation, layer: pplus, other: (ntap & well_edge) - butted, value: 0.16}
+  PP.3cii: {check: separation, layer: pplus, other: ntap - butted, value: 0.08}
   PP.5a: {check: enclosure, layer: pgate, other: pplus, value: 0.23}
   PP.5b: {check: extension, layer: pactive, other: pplus | butted, value: 0.16}
   PP.5di: {check: extension, layer: ptap & well_edge, other: pplus | butted, value: 0.16}

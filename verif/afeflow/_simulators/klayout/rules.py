@@ -63,6 +63,11 @@ def _space_between_nets(o: _Operands) -> db.Region:
     return _marks(apart)
 
 
+def _separation(o: _Operands) -> db.Region:
+    # `layer` may be a part of `other`, whose coincident edges would then hide every violation.
+    return _marks(o.layer.separation_check(o.other, o.value, shielded=False))
+
+
 def _extension(o: _Operands) -> db.Region:
     """Where `other` reaches past `layer`, it does so by at least the value."""
     return _marks(o.other.enclosing_check(o.layer, o.value))
@@ -117,7 +122,7 @@ _CHECKS: dict[str, Callable[[_Operands], db.Region]] = {
     "size": _size,
     "space": lambda o: _marks(o.layer.space_check(o.value)),
     "space_between_nets": _space_between_nets,
-    "separation": lambda o: _marks(o.layer.separation_check(o.other, o.value)),
+    "separation": _separation,
     "enclosure": _enclosure,
     "extension": _extension,
     "line_end": _line_end,
