@@ -180,10 +180,11 @@ plots:
       Clock held: amplifier_unchopped.input_density
     limits: [{spec: noise_density, at: 100}]
   noise_contributors:
-    title: The largest contributors to the input-referred noise, around 100 Hz
-    x: {label: Frequency, unit: Hz, log: true, min: 20}
+    title: The largest contributors to the input-referred noise
+    x: {label: Frequency, unit: Hz, log: true, min: 10}
     y: {label: Density, unit: V/sqrt(Hz), log: true, min: 10n, max: 1u}
     curves:
       Total: amplifier.input_density
-      Device: largest(window(amplifier.contribution, 20, 400), 8)
+      # Weighting by frequency ranks them in the passband, not below the servo's corner.
+      Device: largest(amplifier.contribution * axis(amplifier.gain), 8) / axis(amplifier.gain)
     limits: [{spec: noise_density, at: 100}]
