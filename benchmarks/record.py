@@ -24,7 +24,7 @@ from sleepecg.utils import get_toy_ecg
 
 WHOLE = 1800.0  # s
 SHORT_SPANS = {"ccia_afe": (0.1, 1.1)}  # s; a chopper costs ngspice far more
-USUAL_SHORT_SPANS = (2.0, 32.0)
+USUAL_SHORT_SPANS = (2.0, 42.0)
 
 
 class Cost(NamedTuple):
@@ -46,17 +46,19 @@ def run(design: str, recording: Path, engine: str, duration: float) -> Cost:
     command += ["--engine", engine, "--duration", str(duration)]
     command += ["--out", str(recording.parent / "out")]
     environment = {**os.environ, "OMP_NUM_THREADS": "1"}
-    before, peaks = os.times(), [0.0, 0.0]
+    seconds: dict[int, float] = {}
+    peaks = {True: 0, False: 0}
     with psutil.Popen(command, stdout=subprocess.DEVNULL, env=environment) as process:
+        # Workers are killed, not waited for, so their time is read while they run.
         while process.poll() is None:
             with contextlib.suppress(psutil.Error):
-                peaks[0] = max(peaks[0], process.memory_info().rss)
-                for child in process.children(recursive=True):
-                    peaks[1] = max(peaks[1], child.memory_info().rss)
+                for each in [process, *process.children(recursive=True)]:
+                    seconds[each.pid] = sum(each.cpu_times()[:2])
+                    peaks[each is process] = max(peaks[each is process], each.memory_info().rss)
             time.sleep(0.05)
     if process.returncode:
         raise SystemExit(f"{' '.join(command)} failed")
-    return Cost(sum(os.times()[2:4]) - sum(before[2:4]), sum(peaks) / 1e6)
+    return Cost(sum(seconds.values()), sum(peaks.values()) / 1e6)
 
 
 def compare(design: str, recording: Path) -> None:

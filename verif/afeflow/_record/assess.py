@@ -12,6 +12,7 @@ from afeflow._record.spool import Samples, Spool, block_ranges
 from afeflow._record.stimulus import resample
 
 _NEAR_LIMIT = 0.02  # of the way from the resting output to the limit
+_MERE_LEAK = 0.01  # of the input; what passes a saturated amplifier correlates well, to no purpose
 
 
 @dataclass(frozen=True)
@@ -102,6 +103,6 @@ def find_error(traces: Traces) -> Error:
     played_rms, reference_rms, error_rms = (
         math.sqrt(sum_ / length) for sum_ in products.diagonal()
     )
-    flat = min(played_rms, reference_rms) < 1e-9
+    flat = reference_rms < 1e-9 or played_rms < _MERE_LEAK * reference_rms
     correlation = None if flat else float(products[0, 1]) / length / (played_rms * reference_rms)
     return Error(error_rms, largest, largest_at / traces.referred.rate, reference_rms, correlation)

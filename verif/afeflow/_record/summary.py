@@ -7,7 +7,7 @@ from typing import Any
 from afeflow._base.quantity import format_quantity
 from afeflow._record.assess import usable_range
 from afeflow._record.hookup import REFERENCE_FREQUENCY
-from afeflow._record.outcome import Outcome
+from afeflow._record.outcome import Outcome, looks_like_ecg
 
 
 def as_json(outcome: Outcome) -> dict[str, Any]:
@@ -138,7 +138,8 @@ def _clipping(outcome: Outcome) -> str:
 def _beats(outcome: Outcome) -> list[tuple[str, str]]:
     beats = outcome.beats
     if beats is None:
-        return [("Beats", "not counted (--ecg counts them on any channel)")]
+        hint = "" if looks_like_ecg(outcome.recording.channel) else "; give --ecg if this is an ECG"
+        return [("Beats", f"not counted{hint}")]
     counted = f"{beats.kept} of {beats.found} kept, {beats.extra} extra"
     if beats.first_lost is not None:
         counted += f"; the first is lost at {outcome.recording.start + beats.first_lost:.2f} s"
