@@ -14,7 +14,7 @@ from afeflow._plan.job import Job
 from afeflow._plan.plan import Case, Selection, make_plans
 from afeflow._results.result import corner_text
 from afeflow._simulate.run_job import run_job
-from afeflow._simulate.standalone import plain_deck
+from afeflow._simulate.standalone import plain_decks
 
 MAX_POINTS = 1000
 
@@ -46,7 +46,7 @@ def write_decks(design: Design, selection: Selection, out: Path, timeout: float)
 
 def _files(job: Job, timeout: float) -> dict[str, bytes]:
     if job.kind == "spice":
-        return {"deck.cir": plain_deck(job.netlist).encode(), **job.netlist.attachments}
+        return {**plain_decks(job.netlist), **job.netlist.attachments}
     # The other kinds make their decks as they run: from a steady state, or from what the RTL did.
     return run_isolated(run_job, replace(job, keep_decks=True), timeout=timeout).files
 

@@ -30,26 +30,26 @@ def run_deck(netlist: Netlist) -> Data:
     printed: list[str] = []
     errors: list[str] = []
     _check_switches(spice, netlist)
-    for part in _parts(netlist):
+    for part in separate_analyses(netlist):
         said = [*spice.load(part.text())]
         notes = [*spice.errors]
         commands = {card.keyword for card in part.control}
-        if _analysis_cards(part) and "run" not in commands:
+        if analysis_cards(part) and "run" not in commands:
             said += spice.command("run")
             notes += spice.errors
         if not spice.plots():
             raise SimulationError("the bench runs no analysis: add .op, .ac, .tran or the like")
         found = collect(spice)
         _check_operating_point(part, [*said, *notes], spice.plots())
-        _check_length(spice, part)
+        check_length(spice, part)
         signals.update(found)
         printed += said
         errors += notes
-    measured, failures = _measurements(netlist, printed, errors, signals)
+    measured, failures = measurements(netlist, printed, errors, signals)
     return Data({**signals, **measured}, failures)
 
 
-def _analysis_cards(netlist: Netlist) -> list[Card]:
+def analysis_cards(netlist: Netlist) -> list[Card]:
     return [card for card in netlist.cards if card.text[0] == "." and card.keyword[1:] in ANALYSES]
 
 
@@ -57,14 +57,14 @@ def _is_measure(card: Card) -> bool:
     return card.keyword in (".meas", ".measure", "meas") and len(card.text.split()) > 2
 
 
-def _parts(netlist: Netlist) -> list[Netlist]:
+def separate_analyses(netlist: Netlist) -> list[Netlist]:
     """Return one netlist for each kind of analysis.
 
     ngspice measures only its last analysis, and starts each from what the one before left.
     """
     control = tuple(card for card in netlist.control if card.keyword not in _SKIPPED_COMMANDS)
     skipped = {card for card in netlist.cards if card.text[:6].lower().strip() in _SKIPPED_CARDS}
-    analyses = _analysis_cards(netlist)
+    analyses = analysis_cards(netlist)
     kinds = {card.keyword for card in analyses}
     measures = [card for card in netlist.cards if card.text[0] == "." and _is_measure(card)]
     dropped = [skipped]
@@ -120,7 +120,7 @@ def _signal_name(name: str, quantity: int, analysis: str) -> str:
 
 def _check_switches(spice: Session, netlist: Netlist) -> None:
     """Refuse small-signal analyses of switches on an ngspice that takes closed ones as open."""
-    analyses = {card.keyword.lstrip(".") for card in (*_analysis_cards(netlist), *netlist.control)}
+    analyses = {card.keyword.lstrip(".") for card in (*analysis_cards(netlist), *netlist.control)}
     if not analyses & {"ac", "noise"}:
         return
     switch = next((card for card in all_cards(netlist.items) if card.keyword[0] in "sw"), None)
@@ -147,7 +147,7 @@ def _check_operating_point(netlist: Netlist, messages: list[str], plots: list[st
         )
 
 
-def _check_length(spice: Session, netlist: Netlist) -> None:
+def check_length(spice: Session, netlist: Netlist) -> None:
     ends = [
         float(time[-1]) if len(time := _time(spice, plot)) else 0.0
         for plot in spice.plots()
@@ -174,7 +174,7 @@ def _stop_times(lines: list[str]) -> list[float | None]:
     return [parse_spice_number(match[1]) for match in found if match]
 
 
-def _measurements(
+def measurements(
     netlist: Netlist, printed: list[str], errors: list[str], signals: dict[str, Signal]
 ) -> tuple[dict[str, float], dict[str, str]]:
     """Read the result of each .meas from the log, and name the cause of those that gave none."""

@@ -19,7 +19,7 @@ from afeflow._base.quantity import parse_spice_number
 from afeflow._netlist.cards import Card
 from afeflow._netlist.netlist import Netlist
 from afeflow._simulators.ngspice import log
-from afeflow._simulators.ngspice.batch import ANALYSES, _check_length, _measurements, collect
+from afeflow._simulators.ngspice.batch import ANALYSES, check_length, collect, measurements
 from afeflow._simulators.ngspice.session import Session, session
 
 Points = tuple[Sequence[float], Sequence[float]]
@@ -67,8 +67,8 @@ def run_steered(netlist: Netlist, steer: Callable[[Session], None]) -> Data:
     steer(spice)
     printed, errors = spice.output, spice.errors
     signals = collect(spice)
-    _check_length(spice, netlist)
-    measured, failures = _measurements(netlist, printed, errors, signals)
+    check_length(spice, netlist)
+    measured, failures = measurements(netlist, printed, errors, signals)
     return Data({**signals, **measured}, failures)
 
 
@@ -167,7 +167,9 @@ class Lockstep:
 
         end, started = stop * _JUST_UNDER, False
 
-        def on_step(time: float, step: Any, last: float, redo: int, _: int, at: int, __: Any) -> int:
+        def on_step(
+            time: float, step: Any, last: float, redo: int, _: int, at: int, __: Any
+        ) -> int:
             nonlocal started
             if not started:
                 if _guide_transient_op(self._spice, time, step):
