@@ -1,0 +1,65 @@
+# What an ECG front end needs beyond the paper's figures. docs/ccia-filter.md derives each limit.
+# The simulation `amplifier` is in amplifier.yaml.
+simulations:
+  largest_ecg: {bench: benches/afe_distortion.cir, params: {gain_code: 0, tone: 5m}}
+  power_up: {bench: benches/afe_power_up.cir}
+  bias_point: {bench: benches/afe_bias_point.cir, python: "saturation.py:margins"}
+
+specs:
+  thd:
+    description: Both stages, lowest gain, +-5 mV at 50 Hz, harmonics 2 to 9
+    simulation: largest_ecg
+    measure: "application_measures.py:distortion"
+    unit: dB
+    max: -50
+    corners: [nominal]
+    mc: false
+  psrr:
+    description: Referred to the input, top code, 50 Hz, an electrode in one input only
+    measure: at(db(amplifier.gain / amplifier.pac.vdd), 50)
+    unit: dB
+    min: 80
+    levels: [device]
+    note: The devices are matched, so only the electrode unbalances the circuit. See Monte Carlo.
+    when:
+      mc: {note: null}
+  input_impedance:
+    description: Differential, chopping, top code, 50 Hz
+    measure: 1 / at(mag(amplifier.pac.lead.gain), 50)
+    unit: ohm
+    min: 10meg
+    mc: false
+  noise_rms:
+    description: 0.5 to 100 Hz, top code, output noise over the gain at 50 Hz
+    measure: band_rms(amplifier.output_density, 0.5, 100) / at(mag(amplifier.gain), 50)
+    unit: V
+    max: 4.5u
+    mc: false
+  nef:
+    description: Noise efficiency factor of that noise and the whole supply current
+    # NEF = Vrms sqrt(2 I / (pi Ut 4 k T BW)), with Ut = k T / q.
+    measure: >
+      band_rms(amplifier.output_density, 0.5, 100) / at(mag(amplifier.gain), 50)
+      * sqrt(-2 * mean(amplifier.pss.i(vdd)) * 1.602177e-19 / (3.141593 * 4 * 99.5))
+      / (1.380649e-23 * (temp + 273.15))
+    max: 95
+    levels: [device]
+    corners: [nominal]
+    mc: false
+  startup_time:
+    description: From the start of a 1 ms supply ramp until a 1 mV tone and the common modes are within 10 %
+    simulation: power_up
+    measure: "application_measures.py:startup_time"
+    unit: s
+    max: 1
+    levels: [device]
+    corners: [nominal]
+    mc: false
+    note: Matched devices, lowest gain, the first 15 ms only.
+  saturation_margin:
+    description: Least Vds - Vdsat of any conducting amplifier transistor, at rest
+    measure: min(bias_point.margin)
+    unit: V
+    min: 50m
+    levels: [device]
+    mc: false
