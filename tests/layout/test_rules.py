@@ -1,0 +1,205 @@
+"""Every rule of the table fires one grid step past its limit, and not at the limit."""
+
+import math
+
+import gdstk
+import pytest
+
+from afeflow._layout.process import load_technology
+from afeflow._simulators.klayout.program import run_deck
+
+RULES = load_technology("gf180mcu").rules
+STEP = 0.005
+TILE = 400
+
+
+def square(half, x=0.0, y=0.0):
+    return x - half, y - half, x + half, y + half
+
+
+def cut_side(layer):
+    return 0.22 if layer == "contact" else 0.26
+
+
+def plain(rule, v):
+    """Boxes for a rule on mask layers, with `v` as the measured quantity."""
+    a, b, half = rule.layer, rule.other, cut_side(rule.layer) / 2
+    side = math.floor(math.sqrt(rule.value) / STEP) * STEP
+    enough = math.ceil(rule.value / side / STEP - 1e-6) * STEP if side else 0
+    long = enough + v - rule.value
+    return {
+        "width": [(a, 0, 0, v, 6)],
+        "size": [(a, 0, 0, v, v)],
+        "space": [(a, -6, 0, 0, 6), (a, v, 0, v + 6, 6)],
+        "space_between_nets": [(a, -6, 0, 0, 6), (a, v, 0, v + 6, 6)],
+        "separation": [(a, -6, 0, 0, 6), (b, v, 0, v + 6, 6)],
+        "enclosure": [(a, *square(half)), (b, -3, -3, half + v, 3)],
+        "extension": [(a, 0, -3, 1, 3), (b, -3, -1, 1 + v, 1)],
+        "line_end": [(a, *square(half)), (b, -3, -0.165, half + v, 0.165)],
+        "adjacent_sides": [(a, *square(half)), (b, -3, -3, half + v, half + 0.02)],
+        "area": [(a, 0, 0, side, long)],
+        "max_area": [(a, 0, 0, side, 2 * enough - long)],
+        "hole": [
+            *((a, -3, -3, 0, 9), (a, side, -3, 9, 9)),
+            *((a, -3, -3, 9, 0), (a, -3, long, 9, 9)),
+        ],
+    }[rule.check]
+
+
+def doped(kind, box, margin=0.3, well=1.0):
+    """COMP of one of the four kinds."""
+
+    def grown(by):
+        return box[0] - by, box[1] - by, box[2] + by, box[3] + by
+
+    implant = "nplus" if kind[0] == "n" else "pplus"
+    wells = [("nwell", *grown(well))] if kind in ("pactive", "ntap") else []
+    return [("comp", *box), (implant, *grown(margin)), *wells]
+
+
+def via_array(layer, gap):
+    side = cut_side(layer)
+    corners = [(i * (side + gap), j * (side + gap)) for i in range(5) for j in range(5)]
+    number = 0 if layer == "contact" else int(layer[-1])
+    metals = [(f"metal{n}", -1, -1, 4, 4) for n in (max(number, 1), number + 1)]
+    return [*((layer, x, y, x + side, y + side) for x, y in corners), *metals]
+
+
+def implant_rules(name, v):
+    own, other = ("n", "p") if name[0] == "N" else ("p", "n")
+    implant, body = f"{own}plus", (-2, 0, 0, 2)
+    neighbour = (implant, v, 0, v + 2, 2)
+    near = [("nwell", 0.3, -2, 6, 4)]
+    return {
+        "3a": [*doped(f"{other}active", body, 0), neighbour],
+        "3ci": [*doped(f"{other}tap", body, 0, well=0.3), neighbour, *near * (own == "n")],
+        "3cii": [*doped(f"{other}tap", body, 0), neighbour],
+        "5a": [*doped(f"{own}active", body, v), ("poly2", -1.2, -1, -0.8, 3)],
+        "5b": doped(f"{own}active", body, v),
+        "5di": [*doped(f"{own}tap", body, v, well=0.3), *near * (own == "p")],
+        "5dii": doped(f"{own}tap", body, v),
+    }.get(name[3:])
+
+
+def special(name, v, bad):
+    """Boxes for a rule on derived layers, or None."""
+    active, gate = (0, 0, 3, 1), ("poly2", 1, -1, 2, 2)
+    mim = [("fusetop", 0, 0, 6, 6), ("metal4", -0.6, -0.6, 8, 6.6)]
+    resistor = [("resistor", -3, -3, 13, 7), ("res_mk", 2, 0, 8, 4), ("sab", 2, -1, 8, 5)]
+    poly = ("poly2", 0, 0, 10, 1)
+    if name[:2] in ("NP", "PP"):
+        return implant_rules(name, v)
+    if name.endswith(".2b") and name[0] in "CV":
+        return via_array("contact" if name[0] == "C" else f"via{name[1]}", v)
+    if name.endswith(".2b") and name[0] == "M":
+        return [(RULES[name].other, -11, 0, 0, 11), (RULES[name].other, v, 0, v + 1, 11)]
+    reach = 25 if bad else 15
+    return {
+        "DF.2a": [*doped("nactive", (0, 0, 3, v)), gate],
+        "DF.4c": doped("pactive", active, well=v),
+        "DF.4d": doped("ntap", active, well=v),
+        "DF.12": doped("nactive", active)[: 1 if bad else 2],
+        "DF.13": [*doped("pactive", active, well=30), *doped("ntap", (reach, 0, reach + 1, 1))],
+        "DF.14": [*doped("nactive", active), *doped("ptap", (reach, 0, reach + 1, 1))],
+        "DF.16": [*doped("nactive", active), ("nwell", 3 + v, -1, 6, 2)],
+        "DF.17": [*doped("ptap", active), ("nwell", 3 + v, -1, 6, 2)],
+        "PL.2": [*doped("nactive", active), ("poly2", 1, -1, 1 + v, 2)],
+        "PL.6": [("comp", 0, 0, 4, 4), ("poly2", 1, -1, 2, 5), ("poly2", 1, 2, 5, 3)][: 2 + bad],
+        "CO.3": [("contact", *square(0.11)), ("poly2", *square(0.11 + v))],
+        "CO.4": [("contact", *square(0.11)), ("comp", *square(0.11 + v))],
+        "CO.7": [*doped("nactive", active), gate, ("contact", *square(0.11, 2.11 + v, 0.5))],
+        "CO.8": [("comp", *active), gate, ("contact", *square(0.11, 1.5, 1.11 + v))],
+        "CO.10": [("comp", *active), gate, ("contact", *square(0.11, 1.5, 0.5 if bad else 1.5))],
+        "CO.11": [("contact", *square(0.11)), ("comp", *square(1))][: 1 if bad else 2],
+        "MIMTM.1": [*mim, ("metal4", -3, 0, -0.6 - v, 6)],
+        "MIMTM.2": [*mim, ("via4", *square(0.13, 6.6, 6.47 - v))],
+        "MIMTM.3": [mim[0], ("metal4", -v, -0.6, 6.6, 6.6)],
+        "MIMTM.4": [*mim, ("via4", *square(0.13, 0.13 + v, 3))],
+        "MIMTM.5": [*mim, ("via4", *square(0.13, 6.13 + v, 3))],
+        "MIMTM.9": [*mim, ("via4", *square(0.13, 2, 3)), ("via4", *square(0.13, 2.26 + v, 3))],
+        "MIMTM.10": [*mim, ("via3", *square(0.13, 3 if bad else 12, 3))],
+        "MIMTM.11": [
+            *(("fusetop", 0, 0, 50, 100), ("fusetop", 60, 0, 110 + bad, 100)),
+            ("metal4", -1, -1, 112, 101),
+        ],
+        "HRES.2": [*resistor, ("poly2", 0, 0, 10, v), ("pplus", -1, -1, 2.1, 5)],
+        "HRES.3": [*resistor, poly, ("poly2", 0, 1 + v, 10, 3), ("pplus", -1, -1, 2.1, 5)],
+        "HRES.4": [*resistor, ("poly2", v - 3, 0, 10, 1), ("pplus", -1, -1, 2.1, 5)],
+        "HRES.7": [
+            *resistor,
+            poly,
+            ("contact", *square(0.11, 1, 0.5)),
+            ("pplus", 0.89 - v, -1, 2.1, 2),
+        ],
+        "HRES.8": [
+            *resistor,
+            poly,
+            ("contact", *square(0.11, 1.89 - v, 0.5)),
+            ("pplus", -1, -1, 2.1, 2),
+        ],
+        "HRES.9": [*resistor[:2], poly, ("sab", 2, -v, 8, 2), ("pplus", -1, -1, 2.1, 2)],
+    }.get(name)
+
+
+def tile_of(point):
+    """The rule and the case, bad or not, whose structure a point lies on."""
+    return list(RULES)[round(point[0] / TILE)], round(point[1] / TILE) == 1
+
+
+@pytest.fixture(scope="module")
+def gallery(new_sketch):
+    sketch = new_sketch()
+    for column, (name, rule) in enumerate(RULES.items()):
+        for bad in (False, True):
+            value = rule.value - STEP * bad
+            for layer, *box in special(name, value, bad) or plain(rule, value):
+                sketch.box(layer, *box).translate(column * TILE, bad * TILE)
+    return sketch
+
+
+@pytest.fixture(scope="module")
+def fired(gallery):
+    found = gallery.inspect().findings["drc"]
+    return {tile_of(f.position) for f in found if tile_of(f.position)[0] == f.rule}
+
+
+@pytest.mark.parametrize("name", RULES)
+def test_rule_fires_past_its_limit_only(fired, name):
+    assert (name, True) in fired
+    assert (name, False) not in fired
+
+
+def test_the_foundry_deck_draws_the_same_limits(gallery, foundry_deck, technology):
+    _, markers = run_deck(foundry_deck, gallery.save(), "sketch", technology.deck_switches, 580)
+    named = [(m.category.split("_")[0], tile_of(m.outlines[0][0])) for m in markers]
+    theirs = {tile for category, tile in named if tile[0] == category}
+    assert {name for name, bad in theirs if not bad} == set()
+    assert {name for name in RULES if (name, True) not in theirs} == set()
+
+
+def test_wells_that_a_wire_joins_may_be_closer(sketch):
+    for left in (0, 4):
+        for layer, *box in doped("ntap", (left + 1, 1, left + 2, 2)):
+            sketch.box(layer, *box)
+        sketch.box("contact", *square(0.11, left + 1.5, 1.5))
+        sketch.box("metal1", *square(0.3, left + 1.5, 1.5))
+    assert [finding.rule for finding in sketch.inspect().all_findings] == ["NW.2b"]
+    sketch.box("metal1", 1.2, 1.2, 5.8, 1.8)
+    assert sketch.inspect().all_findings == []
+
+
+def test_a_tap_may_abut_a_source(sketch):
+    sketch.box("comp", 0, 0, 3, 1)
+    sketch.box("pplus", -0.3, -0.3, 1, 1.3)
+    sketch.box("nplus", 1, -0.3, 3.3, 1.3)
+    sketch.box("poly2", 2, -0.3, 2.3, 1.3)
+    assert sketch.inspect().all_findings == []
+
+
+def test_a_fault_inside_a_mirrored_subcell_is_placed_in_top_cell_coordinates(sketch):
+    child = gdstk.Cell("child")
+    child.add(gdstk.rectangle((1, 0), (1.2, 4), 36, 0))
+    sketch.cell.add(gdstk.Reference(child, (100, 50), math.pi, x_reflection=True))
+    (finding,) = sketch.inspect().all_findings
+    assert finding.rule == "M2.1"
+    assert finding.position == pytest.approx((98.9, 52))
