@@ -60,6 +60,11 @@ specs:
     paper: 123
     min: 89
     note: the fixture, the tolerances and the DRL's gain are assumed
+  common_mode_peaking:
+    description: Of the input pair. Its input capacitance over C4 gives 5.1 dB; more is ringing
+    measure: max(db(drl_typical.v(xboard.xcircuit.first_p) / drl_typical.v(inp)))
+    unit: dB
+    max: 6
 
   # Pole-zero cancellation. The limits are the rounding of the paper's equation 12.
   mismatch_zero:

@@ -26,7 +26,9 @@ def ac_coupled(bench: Bench) -> dict[str, Wave]:
     """Equation 5 of the 2003 paper."""
     s = _s(bench)
     ideal = 1001 * _highpass(s, 4.7) * _highpass(s, 10) / (1 + s * 1e-3) ** 2
-    return {"ideal": ideal, "with_opamps": ideal * _shortfall(s, TLC2274_GBW_HZ, 1001)}
+    first = 1 + 1000 / (1 + s * 200e3 * 10e-12)  # with the capacitor that keeps the pair stable
+    real = ideal * first / 1001 * _shortfall(s, TLC2274_GBW_HZ, first)
+    return {"ideal": ideal, "with_opamps": real}
 
 
 def dc_suppression(bench: Bench) -> dict[str, Wave]:

@@ -48,7 +48,6 @@ specs:
     description: 1 / (2 pi RT CT) is 0.0482 Hz
     measure: cutoff_low(response.v(outp,outn), 10)
     unit: Hz
-    paper: 0.0482
     min: 0.04579
     max: 0.05061
   dc_input_range:

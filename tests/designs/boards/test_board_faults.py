@@ -25,6 +25,9 @@ FAULTS = {
         "ac_coupled", "ac_coupled/ac_coupled.cir", "R1_p inp star",
         "Rfault star 0 1k\nR1_p inp star", ["network_cmrr"],
     ),
+    "input pair uncompensated": (
+        "ac_coupled", "ac_coupled/ac_coupled.cir", "unif(10p", "unif(1f", ["common_mode_peaking"],
+    ),
     "slow integrator": (
         "dc_suppression", "dc_suppression/dc_suppression.cir", "gbw={integrator_gbw}", "gbw=220k",
         ["common_mode_phase_margin"],
