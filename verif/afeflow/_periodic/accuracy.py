@@ -17,6 +17,7 @@ NOISE_TARGET = 5e-3
 SHORTEST_STEP = 1e-12  # of the period
 # A gain this far below the sum of its parts is a null, and is judged against that sum.
 _NULL = 1e-3
+_KT = 4e-21
 
 
 @dataclass(frozen=True)
@@ -74,16 +75,20 @@ def estimate(
     reference = np.abs(terms.sum(0)) + _NULL * np.abs(terms).sum(0) + 1e-9 * period
     return Errors(
         (gain / reference).max(1),
-        _noise_errors(steps, sensitivity, jumps, noise),
+        _noise_errors(adjoint, sensitivity, jumps, noise),
         (_sampling_errors(steps, second[:-1], response[:, 1]) / reference).max(1),
         response,
     )
 
 
 def _noise_errors(
-    steps: Steps, sensitivity: Array, jumps: Array, noise: Sequence[NoiseSource]
+    adjoint: Adjoint, sensitivity: Array, jumps: Array, noise: Sequence[NoiseSource]
 ) -> Array:
-    """A jump is a transient too fast for its step. Count it as if it lasted all of the step."""
+    """A jump is a transient that its step has cut short.
+
+    Count it as if it had lasted all of the step, and add the kT/C of the energy that it held.
+    """
+    steps = adjoint.steps
     missed = np.zeros(jumps.shape[1:])
     total = np.zeros(jumps.shape[2])
     lengths = np.diff(steps.edges)[:, None]
@@ -91,6 +96,10 @@ def _noise_errors(
     for source, amplitudes in zip(white, amplitudes_at_stages(steps, white), strict=True):
         missed += lengths * np.abs(seen_by(source, amplitudes[1::2], jumps)) ** 2
         total += steps.weights.ravel() @ np.abs(seen_by(source, amplitudes, sensitivity)) ** 2
+    if white:
+        for step in set(range(steps.count)) - {adjoint.sampled_step}:
+            jump = jumps[:-1, step]
+            missed[step] += 2 * _KT * np.abs((jump.conj() * steps.charge(step, 1, jump)).sum(0))
     return np.asarray((missed / np.where(total > 0, 2 * total, np.inf)).max(1))
 
 

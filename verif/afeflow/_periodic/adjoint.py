@@ -24,12 +24,14 @@ class Adjoint:
 
     Attributes:
         basis: By unknown, with a last row of zeros for ground, then by stage and column.
+        sampled_step: The step at whose end the output is sampled, if it is.
     """
 
     steps: Steps
     frequencies: Array
     basis: Array
     mix: Array
+    sampled_step: int | None
 
     def gain(self, source: Array, frequencies: Array) -> Array:
         """Return the output for a unit tone on a source at each of these input frequencies."""
@@ -52,10 +54,11 @@ def solve_adjoint(
     With `instant`, which must be an edge, the output is the sequence of samples taken then.
     """
     period = steps.edges[-1]
-    weights = steps.weights
+    weights, sampled = steps.weights, None
     if instant is not None:
         weights = np.zeros_like(weights)
-        weights[np.abs(steps.edges[1:] - instant).argmin(), 1] = period
+        sampled = int(np.abs(steps.edges[1:] - instant).argmin())
+        weights[sampled, 1] = period
     wanted = tones(steps, frequencies).conj().reshape(2 * steps.count, -1)
     shapes, amounts = _few_columns(wanted * (weights.reshape(-1, 1) > 0), steps.dtype)
     drive = weights[..., None] * shapes.reshape(steps.count, 2, -1)
@@ -82,7 +85,9 @@ def solve_adjoint(
         basis = np.zeros(shape, steps.dtype)
         final, share = columns[: steps.size] * scale, columns[steps.size :]
         steps.backward(final, output, drive @ share, basis[:-1].transpose(1, 2, 0, 3))
-        yield Adjoint(steps, frequencies[chosen], basis.reshape(shape[0], -1, len(mix)), mix)
+        yield Adjoint(
+            steps, frequencies[chosen], basis.reshape(shape[0], -1, len(mix)), mix, sampled
+        )
 
 
 def solve_forward(steps: Steps, jacobian: Monodromy, source: Array, frequencies: Array) -> Array:

@@ -1,30 +1,52 @@
 """Run the analyses on a deck. This needs ngspice, so call it in a worker process."""
 
+import cmath
 import logging
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
 
 import numpy as np
 
 from afeflow._base.data import Data
-from afeflow._base.errors import SimulationError
+from afeflow._base.errors import InputError, SimulationError
 from afeflow._base.quantity import format_quantity
 from afeflow._base.wave import Array, Wave
+from afeflow._periodic import accuracy
 from afeflow._periodic.circuit import Circuit
 from afeflow._periodic.elements import label, parse_flat
+from afeflow._periodic.fast_modes import hidden_growth
+from afeflow._periodic.inner_nodes import worst_device
 from afeflow._periodic.linearise import NoiseSource, linearise, noise_sources
 from afeflow._periodic.modes import find_modes
-from afeflow._periodic.orbit import Integrator
+from afeflow._periodic.radau import SingularError
 from afeflow._periodic.request import Request
-from afeflow._periodic.results import Noise, Response, SampledNoise, SteadyState, band_rms
-from afeflow._periodic.shooting import shoot
+from afeflow._periodic.results import (
+    NEUTRAL,
+    Mode,
+    Noise,
+    Response,
+    SteadyState,
+    band_rms,
+    check_stable,
+)
+from afeflow._periodic.sampled import sampled_noise
 from afeflow._periodic.small_signal import SmallSignal, Sweep
 from afeflow._periodic.sources import Constant
+from afeflow._periodic.steady import Steady
+from afeflow._periodic.timing import find_kicks
+from afeflow._periodic.unclocked import ngspice_sweep
 from afeflow._simulators.ngspice.flatten import flatten
 
 log = logging.getLogger(__name__)
 
 _ADMITTANCE_TOLERANCE = 1e-3
 _NOISE_TOLERANCE = 2e-2
+_SAMPLING_TARGET = 2e-3
+_ORBIT_ROUNDS = 6
+_GAIN_WARNING, _NOISE_WARNING = 5e-3, 3e-2
+_HOPELESS = 0.2
+_CLOCK_HARMONICS = 5  # up to which a device with inner nodes must behave
 
 
 class Analysis:
@@ -33,31 +55,43 @@ class Analysis:
     def __init__(self, deck: str, requests: Sequence[Request]) -> None:
         """Find the steady state. The requests, which share a period, are checked first."""
         self.circuit = circuit = Circuit(parse_flat(flatten(deck)), requests[0].period)
+        outputs = {request.output: circuit.signal(request.output) for request in requests}
         for request in requests:
-            circuit.signal(request.output)
             for source in request.inputs:
                 circuit.excitation(source)
         log.debug("%d unknowns, %d devices", circuit.size, len(circuit.devices))
-        self.warnings: list[str] = []
-        self._integrator = Integrator(circuit)
-        start = self._integrator.operating_point(circuit.netlist.hints)
-        log.debug("operating point")
-        self._shot = shoot(self._integrator, self._integrator.run(start))
-        self._linearise()
+        with self._naming_singularities():
+            self._steady = Steady(circuit, outputs)
+            self._linearise()
+            self._growth = hidden_growth(self._solver.system)
+        # A pole is not to be believed at a frequency where a device's model is not.
+        hertz = abs(self._growth.rate) / (2 * np.pi) if self._growth else 0
+        if hertz and worst_device(circuit, self._orbit, hertz)[0] > 0.1:
+            self._growth = None
 
     def _linearise(self) -> None:
-        orbit = self._shot.orbit
-        orbit.states[0], orbit.switches[0] = orbit.states[-1], orbit.switches[-1]
-        system = linearise(self.circuit, orbit, _ADMITTANCE_TOLERANCE, orbit.flips.any(1))
-        system.capacitance[0] = system.capacitance[-1]
-        self._solver = SmallSignal(system, self._shot.jacobian, self.circuit.is_driven)
+        shot = self._steady.shot
+        self._orbit = shot.orbit.closed()
+        kicks = find_kicks(self.circuit, self._orbit)
+        system = linearise(self.circuit, self._orbit, _ADMITTANCE_TOLERANCE, kicks)
+        self._solver = SmallSignal(system, shot.jacobian, self.circuit.is_driven)
         self._noise: list[NoiseSource] | None = None
         log.debug("linearised")
 
+    @contextmanager
+    def _naming_singularities(self) -> Iterator[None]:
+        try:
+            yield
+        except SingularError as error:
+            raise InputError(
+                f"nothing determines {self.circuit.name(error.unknown)}: look for a floating "
+                "node or a loop of voltage sources."
+            ) from None
+
     def steady_state(self, output: str) -> SteadyState:
-        circuit, orbit = self.circuit, self._shot.orbit
+        circuit, orbit = self.circuit, self._orbit
         weights = circuit.signal(output)
-        (modes,) = find_modes(circuit, *self._solver.exact(), weights[None])
+        modes = self._modes(weights)
         # The orbit starts where the circuit is quiet, and is reported from the clock's time 0.
         turn = -circuit.start % circuit.period
         own = np.union1d(orbit.times, turn)
@@ -76,14 +110,25 @@ class Analysis:
                 current = waves[f"i({label(name)})"].y
                 mean = np.diff(times) @ (current[1:] + current[:-1]) / 2 / circuit.period
                 supplies[label(name)] = float(-mean * np.sign(source.value))
+        warnings = self._steady.warnings() + [
+            f"{mode.where} neither settles nor grows, so its level depends on where it starts"
+            for mode in modes[:1]
+            if abs(abs(mode.multiplier) - 1) < NEUTRAL
+        ]
+        at_output = wave(orbit.states[:, :-1] @ weights)
+        errors = dict(zip(waves, self._steady.step_errors.tolist(), strict=True))
         return SteadyState(
-            circuit.period,
-            wave(orbit.states[:, :-1] @ weights),
-            Data(waves),
-            supplies,
-            modes,
-            tuple(self.warnings),
+            circuit.period, at_output, Data(waves), errors, supplies, modes, tuple(warnings)
         )
+
+    def _modes(self, output: Array) -> tuple[Mode, ...]:
+        if self._growth:
+            rate, where = self._growth.rate, self.circuit.name(self._growth.unknown)
+            turn = rate * self.circuit.period
+            multiplier = cmath.exp(complex(min(turn.real, 700), turn.imag))
+            return (Mode(multiplier, -1 / rate.real, abs(rate.imag) / (2 * np.pi), 1.0, where),)
+        with self._naming_singularities():
+            return find_modes(self.circuit, *self._solver.exact(), output)
 
     def response(self, request: Request) -> Response:
         """Return a `Noise` if the request asks for it. An unstable orbit raises."""
@@ -92,26 +137,47 @@ class Analysis:
         inputs = [circuit.excitation(source) for source in request.inputs]
         frequencies = np.array(request.frequencies)
         sideband, *others = request.sidebands
-        if request.noise and self._noise is None:
-            self._noise = noise_sources(circuit, self._shot.orbit, _NOISE_TOLERANCE)
-            log.debug("%d noise generators", len(self._noise))
-        noise = self._noise if request.noise and self._noise else []
-        sweep = self._solver.sweep(output, inputs, frequencies, sideband, noise)
+        if (
+            self._growth
+            or np.abs(np.linalg.eigvals(self._steady.shot.jacobian.core)).max(initial=0) > 1
+        ):
+            check_stable(self.steady_state(request.output))
+        warnings = []
+        miss, device = worst_device(circuit, self._orbit, self._highest(request))
+        if miss > 1e-3 and not circuit.is_driven and request.sample_at is None and not sideband:
+            sweep, noise = ngspice_sweep(circuit, self._orbit, request)
+        else:
+            warnings += _inner_node_warning(device, miss, self._highest(request))
+            sweep, noise = self._converged_sweep(
+                output, inputs, frequencies, sideband, request.noise
+            )
         steady = self.steady_state(request.output)
         check_stable(steady)
-        extra = {k: self._solver.sweep(output, inputs[:1], frequencies, k).gains[0] for k in others}
-        warnings = [*self.warnings]
-        gains = dict(zip((name.lower() for name in request.inputs), sweep.gains, strict=True))
         gain_error = sweep.gain_error + float(sweep.sampling.sum())
+        warnings += [*steady.warnings, *_error_warnings(gain_error, sweep, frequencies)]
+
+        def from_time_zero(gain: Array, number: int) -> Array:
+            return np.asarray(gain * np.exp(-2j * np.pi * number * circuit.start / circuit.period))
+
+        names = (name.lower() for name in request.inputs)
+        gains = dict(zip(names, from_time_zero(sweep.gains, sideband), strict=True))
+        extra = {
+            k: from_time_zero(self._solver.sweep(output, inputs[:1], frequencies, k).gains[0], k)
+            for k in others
+        }
         common = (steady, frequencies, sideband, gains, extra, gain_error, tuple(warnings))
         if not request.noise:
             return Response(*common)
-        powers = _by_device(sweep, noise)
+        powers: dict[str, Array] = {}
+        for source, power in zip(noise, sweep.powers, strict=True):
+            powers[source.device] = powers.get(source.device, 0) + power
         ranked = sorted(powers, key=lambda name: -_weight(frequencies, powers[name]))
         is_flicker = np.array([bool(source.slope) for source in noise], bool)
         sampled = None
         if request.sample_at is not None:
-            sampled = self._sampled(output, inputs[0], frequencies, noise, request.sample_at)
+            instant = (request.sample_at - circuit.start) % circuit.period or circuit.period
+            solve = partial(self._solver.sweep, output, inputs[:1], noise=noise, instant=instant)
+            sampled = sampled_noise(solve, steady, frequencies, noise, request.sample_at)
         return Noise(
             *common,
             np.sqrt(sweep.powers.sum(0)),
@@ -121,63 +187,60 @@ class Analysis:
             sampled,
         )
 
-    def _sampled(
-        self, output: Array, source: Array, frequencies: Array, noise: list[NoiseSource], at: float
-    ) -> SampledNoise:
-        period = self.circuit.period
-        nyquist = 0.5 / period
-        instant = (at - self.circuit.start) % period or period
-        modes = self.steady_state(self.circuit.name(0)).modes
-        slowest = max([period, *(min(mode.time_constant, 1e9 * period) for mode in modes)])
-        lowest = min(frequencies.min(), nyquist / 10)
-        start = min(lowest, 0.003 / slowest)
-        rings = [
-            mode.frequency + np.sinh(np.linspace(-6, 6, 49)) / (2 * np.pi * mode.time_constant)
-            for mode in modes
-            if mode.frequency and mode.time_constant > 2 * period
-        ]
-        points = round(12 * np.log10(nyquist / start))
-        grid = np.concatenate(
-            [[lowest], np.geomspace(start, nyquist, points), np.linspace(0, nyquist, 25), *rings]
-        )
-        grid = np.unique(grid[(grid >= start) & (grid <= nyquist)])
-        # The samples cannot tell a frequency from its aliases.
-        aliases = np.abs(frequencies - np.round(frequencies * period) / period).clip(start)
-        sweep = self._solver.sweep(output, [source], np.append(grid, aliases), 0, noise, instant)
-        if sweep.noise_error > 0.03:
-            raise SimulationError(
-                "the sampled noise has no finite value: white noise reaches the output at that "
-                "instant with nothing to limit its bandwidth. Give the output its capacitance."
-            )
-        variances: dict[str, float] = {}
-        for each, power in zip(noise, sweep.powers[:, : len(grid)], strict=True):
-            below = 0.0 if each.slope else power[0] * start
-            variance = band_rms(grid, np.sqrt(power), lowest if each.slope else start) ** 2 + below
-            variances[each.device] = variances.get(each.device, 0.0) + variance
-        ranked = sorted(variances.items(), key=lambda item: -item[1])
-        return SampledNoise(
-            at,
-            np.sqrt(sweep.powers[:, len(grid) :].sum(0)),
-            float(np.sqrt(sum(variances.values()))),
-            {name: float(np.sqrt(variance)) for name, variance in ranked},
+    def _highest(self, request: Request) -> float:
+        """Return the highest frequency that the devices must follow."""
+        cycles = max([1, *(abs(source.cycles) for source in self.circuit.sources.values())])
+        harmonics = _CLOCK_HARMONICS * cycles * self.circuit.is_driven
+        return (
+            max(request.frequencies) + max(harmonics, *map(abs, request.sidebands)) / request.period
         )
 
+    def _converged_sweep(
+        self, output: Array, inputs: list[Array], frequencies: Array, sideband: int, noisy: bool
+    ) -> tuple[Sweep, list[NoiseSource]]:
+        """Solve, and sample the orbit more finely wherever that proves to limit the gain."""
+        for round_ in range(_ORBIT_ROUNDS + 1):
+            if noisy and self._noise is None:
+                self._noise = noise_sources(self.circuit, self._orbit, _NOISE_TOLERANCE)
+                log.debug("%d noise generators", len(self._noise))
+            noise = self._noise if noisy and self._noise else []
+            with self._naming_singularities():
+                sweep = self._solver.sweep(output, inputs, frequencies, sideband, noise)
+            if sweep.sampling.sum() < _SAMPLING_TARGET or round_ == _ORBIT_ROUNDS:
+                break
+            intervals, parts = accuracy.worst_steps(sweep.sampling / _SAMPLING_TARGET, order=2)
+            if not self._steady.can_grow(int(parts.sum())):
+                break
+            self._steady.refine(intervals, parts)
+            self._linearise()
+        return sweep, noise
 
-def check_stable(steady: SteadyState) -> None:
-    if not steady.stable:
-        mode = steady.modes[0]
-        raise SimulationError(
-            f"the steady state is unstable: a mode that is largest at {mode.where} grows with a "
-            f"time constant of {format_quantity(-mode.time_constant, 's', 3)} "
-            f"(Floquet multiplier {abs(mode.multiplier):.7g}), so the circuit would not stay there."
+
+def _inner_node_warning(device: str, miss: float, hertz: float) -> list[str]:
+    text = (
+        f"{device}: its model has inner nodes that cannot be reached, which makes its admittance "
+        f"{miss:.0%} wrong at {format_quantity(hertz, 'Hz', 3)}"
+    )
+    if miss > 0.1:
+        raise InputError(f"{text}. Move its series resistances out of the model, into R cards.")
+    return [text] if miss > 0.01 else []
+
+
+def _error_warnings(gain_error: float, sweep: Sweep, frequencies: Array) -> list[str]:
+    warnings = []
+    errors = (("gain", gain_error, _GAIN_WARNING), ("noise", sweep.noise_error, _NOISE_WARNING))
+    for name, error, limit in errors:
+        text = f"the finest affordable time steps may leave an error of {error:.1%} in the {name}"
+        if not error < _HOPELESS:
+            raise SimulationError(text)
+        warnings += [text] if error > limit else []
+    if sweep.on_harmonic.any():
+        listed = ", ".join(format_quantity(f, "Hz") for f in frequencies[sweep.on_harmonic][:5])
+        warnings.append(
+            f"1/f noise is infinite on a harmonic of the clock ({listed}), so that sideband is "
+            "left out there"
         )
-
-
-def _by_device(sweep: Sweep, noise: Sequence[NoiseSource]) -> dict[str, Array]:
-    powers: dict[str, Array] = {}
-    for source, power in zip(noise, sweep.powers, strict=True):
-        powers[source.device] = powers.get(source.device, 0) + power
-    return powers
+    return warnings
 
 
 def _weight(frequencies: Array, power: Array) -> float:

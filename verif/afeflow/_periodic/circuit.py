@@ -6,23 +6,30 @@ Linear elements are stamped here. Every other one becomes a `Device` for ngspice
 import math
 import re
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
 from afeflow._base.errors import InputError, suggest
 from afeflow._base.wave import Array
+from afeflow._periodic.conditions import find_conditions
 from afeflow._periodic.elements import SEMICONDUCTORS, Element, FlatNetlist, label
-from afeflow._periodic.passives import reduce_passives
+from afeflow._periodic.islands import anchor_floating_capacitors, check_grounded
+from afeflow._periodic.passives import BOLTZMANN, reduce_passives
+from afeflow._periodic.rewrite import expose
 from afeflow._periodic.sources import Waveform, quiet_start, waveform
 from afeflow._simulators.ngspice.probe import BUSES, Specimen
 
 GROUND = -1  # vectors of unknowns carry one last entry that stays zero
 TIME = -2  # in place of an unknown, for a behavioural source that reads the time
+_PERIODS_ON = 4
 
 Port = tuple[int, int]  # the difference of two unknowns, or a current from one row to another
+_Number = TypeVar("_Number", float, Array)
 Entry = tuple[Port, Port, float]
 
 _READING = re.compile(r"\b([vi]) ?\(([^()]*)\)|\btime\b")
+_TRAILING_SETTINGS = re.compile(r"( [a-z]\w*=[^\s=]+)+$")
 _SIGNAL = re.compile(r"([vi])\(([^(),]+)(?:,([^(),]+))?\)")
 
 
@@ -35,19 +42,39 @@ class Device:
     inputs: tuple[Port, ...]
     outputs: tuple[Port, ...]
 
+    @property
+    def signals(self) -> tuple[Port, ...]:
+        """The inputs that the specimens excite, in their order."""
+        return tuple(port for port in self.inputs if port[0] != TIME)
+
+
+@dataclass(frozen=True)
+class Threshold:
+    """A condition in a B source: its level as text, and as a device for its gradient."""
+
+    text: str
+    stairs: bool
+    device: Device
+
 
 @dataclass(frozen=True)
 class Switch:
     element: Element
     port: Port
     control: Port
+    threshold: float
+    hysteresis: float
+    on_resistance: float
 
 
 class Circuit:
     """The unknowns, constant stamps, devices, switches and sources of a flat netlist."""
 
     def __init__(self, netlist: FlatNetlist, period: float) -> None:
+        self._owners = expose(netlist)
+        check_grounded(netlist)
         self._noise = reduce_passives(netlist)
+        anchor_floating_capacitors(netlist)
         self.netlist = netlist
         self.period = period
         self.elements = {element.name: element for element in netlist.elements}
@@ -64,10 +91,13 @@ class Circuit:
         self.resistors: list[tuple[Element, Port, float]] = []  # with their noise, A^2/Hz
         self.devices: list[Device] = []
         self.switches: list[Switch] = []
+        self.conditions: list[Threshold] = []
         self.sources: dict[str, Waveform] = {}
         for element in netlist.elements:
             self._add(element)
         self.start = quiet_start(list(self.sources.values()), period)
+        # A B source's time is taken some periods on, past any delay that it has.
+        self.time_origin = self.start + _PERIODS_ON * period
         self.reads_time = any((TIME, GROUND) in device.inputs for device in self.devices)
         self.is_driven = self.reads_time or any(each.cycles for each in self.sources.values())
 
@@ -76,6 +106,10 @@ class Circuit:
         if unknown < count:
             return f"v({self.nodes[unknown]})"
         return f"i({label(self.branches[unknown - count])})"
+
+    def owner(self, element: Element) -> str:
+        """Return the name of the netlist's device that an element is, or is a part of."""
+        return self._owners.get(element.name, element.label)
 
     def signal(self, text: str) -> Array:
         """Return the weights that pick "v(a)", "v(a,b)" or "i(vsource)" from the unknowns."""
@@ -96,19 +130,26 @@ class Circuit:
             raise InputError(f'the output "{text}" is always zero. Name two different nodes.')
         return weights[:-1]
 
-    def excitation(self, source: str) -> Array:
-        """Return u for a unit signal on an independent source."""
+    def source(self, source: str) -> Element:
         known = {label(name): name for name in self.sources} | {name: name for name in self.sources}
         if source.lower() not in known:
             hint = suggest(source, map(label, self.sources))
             raise InputError(f'the input "{source}" is not an independent V or I source. {hint}')
-        element = self.elements[known[source.lower()]]
+        return self.elements[known[source.lower()]]
+
+    def excitation(self, source: str) -> Array:
+        """Return u for a unit signal on an independent source."""
+        element = self.source(source)
         vector = np.zeros(self.size + 1)
         if element.kind == "v":
             vector[self._branch[element.name]] = -1
         else:
             np.add.at(vector, list(self.port(element)), np.array([-1, 1]) * element.setting("m", 1))
         return vector[:-1]
+
+    def thermal_noise(self, conductance: _Number) -> _Number:
+        """Return the density of a conductance's noise current, in A^2/Hz."""
+        return 4 * BOLTZMANN * self.kelvin * conductance
 
     def port(self, element: Element, first: int = 0) -> Port:
         return self._node[element.nodes[first]], self._node[element.nodes[first + 1]]
@@ -135,10 +176,7 @@ class Circuit:
         elif kind == "b":
             self._add_behavioural(element, row)
         elif kind in "sw":
-            control = self.port(element, 2) if kind == "s" else None
-            self.switches.append(
-                Switch(element, port, control or self.branch(element.words[0], element))
-            )
+            self._add_switch(element, port)
         elif kind in "efgh":
             self._add_controlled(element, row)
         elif kind in "lc":
@@ -148,6 +186,18 @@ class Circuit:
             self.resistors.append((element, port, self._noise[element.name]))
         else:
             self._add_device(element)
+
+    def _add_switch(self, element: Element, port: Port) -> None:
+        models = self.netlist.models_of(element)
+        if not models:
+            raise element.refusal("its model is missing")
+        by_voltage = element.kind == "s"
+        control = self.port(element, 2) if by_voltage else self.branch(element.words[0], element)
+        threshold, hysteresis = (
+            models[0].values.get(("v" if by_voltage else "i") + key, 0.0) for key in "th"
+        )
+        ohms = models[0].values.get("ron", 1.0)
+        self.switches.append(Switch(element, port, control, threshold, hysteresis, ohms))
 
     def _add_controlled(self, element: Element, row: Port) -> None:
         by_voltage = element.kind in "eg"
@@ -191,6 +241,18 @@ class Circuit:
         expression = element.tail.partition("=")[2]
         if found := re.search(r"\b(ddt|hertz)\b", expression):
             raise element.refusal(f"{found[1]} in a B source is not supported. Use a C or an L")
+        self.devices.append(self._expression(element, expression, row))
+        # Node names may hold the characters of operators, so they are masked for the search.
+        readings = [reading[0] for reading in _READING.finditer(expression)]
+        masked = _READING.sub(lambda reading: f"#{readings.index(reading[0])}#", expression)
+        for level, stairs in find_conditions(_TRAILING_SETTINGS.sub("", masked)):
+            if "#" in level:
+                text = re.sub(r"#(\d+)#", lambda mask: readings[int(mask[1])], level)
+                self.conditions.append(
+                    Threshold(text, stairs, self._expression(element, text, row))
+                )
+
+    def _expression(self, element: Element, expression: str, row: Port) -> Device:
         inputs: dict[Port, int] = {}
 
         def pin(reading: re.Match[str]) -> str:
@@ -213,7 +275,7 @@ class Circuit:
             Specimen(card, (), count + 1, tuple(signals[first : first + BUSES]), (count,))
             for first in range(0, max(len(signals), 1), BUSES)
         )
-        self.devices.append(Device(element, specimens, tuple(inputs), (row,)))
+        return Device(element, specimens, tuple(inputs), (row,))
 
 
 def _has_branch(element: Element) -> bool:

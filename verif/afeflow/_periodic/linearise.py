@@ -9,9 +9,9 @@ from scipy import sparse
 
 from afeflow._base.wave import Array
 from afeflow._periodic.circuit import GROUND, Circuit, Device, Port
-from afeflow._periodic.orbit import Orbit
-from afeflow._periodic.passives import BOLTZMANN
+from afeflow._periodic.samples import Orbit
 from afeflow._periodic.sampling import choose_chords
+from afeflow._periodic.timing import Kick, biases
 from afeflow._simulators.ngspice import probe
 from afeflow._simulators.ngspice.probe import BUSES, Job, Specimen
 
@@ -31,6 +31,7 @@ class LinearSystem:
     conductance: Array
     capacitance: Array
     jumps: Array
+    kicks: Sequence[Kick]
 
     def locate(self, times: Array) -> tuple[Array, Array, Array]:
         """Return for each time its interval, and its share of the way for C and for G."""
@@ -62,7 +63,9 @@ class _Reading(NamedTuple):
         return np.asarray(low + along * (table[self.after] - low))
 
 
-def linearise(circuit: Circuit, orbit: Orbit, tolerance: float, jumps: Array) -> LinearSystem:
+def linearise(
+    circuit: Circuit, orbit: Orbit, tolerance: float, kicks: Sequence[Kick]
+) -> LinearSystem:
     """Measure every device along the orbit, to a relative error of about `tolerance`."""
     count = len(orbit.times)
     jobs, readings = _plan(circuit, circuit.devices, orbit, tolerance)
@@ -80,20 +83,20 @@ def linearise(circuit: Circuit, orbit: Orbit, tolerance: float, jumps: Array) ->
     data = (stamps[:, len(fixed) :] @ np.hstack(values).T).T
     data = data + stamps[:, : len(fixed)] @ np.array([*constants, *constants_c], complex)
     real, imaginary = np.ascontiguousarray(data.real), np.ascontiguousarray(data.imag)
-    return LinearSystem(circuit.size, rows, columns, orbit.times, real, imaginary, jumps)
+    jumps = orbit.flips.any(1)
+    return LinearSystem(circuit.size, rows, columns, orbit.times, real, imaginary, jumps, kicks)
 
 
 def noise_sources(circuit: Circuit, orbit: Orbit, tolerance: float) -> list[NoiseSource]:
     """Return every noise generator along the orbit."""
-    thermal = 4 * BOLTZMANN * circuit.kelvin
     ones = np.ones((len(orbit.times), 1))
     sources = [
-        NoiseSource(element.label, (port,), ones * np.sqrt(power), 0.0)
+        NoiseSource(circuit.owner(element), (port,), ones * np.sqrt(power), 0.0)
         for element, port, power in circuit.resistors
         if power
     ]
     for switch, conductance in zip(circuit.switches, orbit.switches.T, strict=True):
-        amplitude = np.sqrt(thermal * conductance)[:, None]
+        amplitude = np.sqrt(circuit.thermal_noise(conductance))[:, None]
         sources.append(NoiseSource(switch.element.label, (switch.port,), amplitude, 0.0))
     devices = [device for device in circuit.devices if device.element.kind != "b"]
     jobs, readings = _plan(circuit, devices, orbit, tolerance)
@@ -116,11 +119,6 @@ def noise_sources(circuit: Circuit, orbit: Orbit, tolerance: float) -> list[Nois
     return sources
 
 
-def behavioural_biases(circuit: Circuit, device: Device, orbit: Orbit) -> Array:
-    """Return the voltages at a behavioural source's probe pins, by sample."""
-    return np.column_stack([orbit.across(device.inputs, circuit.start), np.zeros(len(orbit.times))])
-
-
 def _plan(
     circuit: Circuit, devices: Sequence[Device], orbit: Orbit, tolerance: float
 ) -> tuple[list[Job], list[list[_Reading]]]:
@@ -130,26 +128,26 @@ def _plan(
     padded = [(*device.inputs, *[(GROUND, GROUND)] * BUSES)[:BUSES] for device in smooth]
     paths = orbit.across([port for ports in padded for port in ports])
     paths = paths.reshape(count, len(smooth), BUSES).transpose(1, 0, 2)
-    chords = zip(paths, *choose_chords(paths, orbit.times, tolerance), strict=True)
+    after_flip = np.append(False, orbit.flips.any(1))  # a kick relies on the tangent there
+    chords = zip(paths, *choose_chords(paths, orbit.times, tolerance, after_flip), strict=True)
     wanted: dict[Specimen, list[Array]] = {}
     places = []
     for device in devices:
         if device.element.kind == "b":
             # An expression can be as steep as it likes, so every sample is measured.
-            biases = behavioural_biases(circuit, device, orbit)
-            mantissa, exponent = np.frexp(biases)
-            biases = np.ldexp(mantissa.round(12), exponent)
+            mantissa, exponent = np.frexp(biases(circuit, device, orbit))
+            points = np.ldexp(mantissa.round(12), exponent)
             before = after = np.arange(count)
             along = np.zeros(count)
         else:
             path, before, after, along = next(chords)
             kept, position = np.unique([before, after], return_inverse=True)
             before, after = position.reshape(2, count)
-            biases = path[kept, : len(device.inputs)].round(8) + 0.0
+            points = path[kept, : len(device.inputs)].round(8) + 0.0
         offsets = []
         for specimen in device.specimens:
             offsets.append(sum(map(len, wanted.setdefault(specimen, []))))
-            wanted[specimen].append(biases)
+            wanted[specimen].append(points)
         places.append((offsets, before, after, along))
     jobs, rows = [], {}
     for specimen, parts in wanted.items():

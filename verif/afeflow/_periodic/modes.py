@@ -13,40 +13,36 @@ _LONGEST = 1e15  # periods
 
 
 def find_modes(
-    circuit: Circuit, steps: Steps, jacobian: Monodromy, outputs: Array
-) -> list[tuple[Mode, ...]]:
-    """Return the modes as each output, a row of weights, sees them."""
+    circuit: Circuit, steps: Steps, jacobian: Monodromy, output: Array
+) -> tuple[Mode, ...]:
+    """Return the modes, largest multiplier first. A complex pair is one mode."""
     multipliers, vectors = np.linalg.eig(jacobian.core)
     order = np.argsort(-np.abs(multipliers), kind="stable")
     order = order[(np.abs(multipliers[order]) > _SMALLEST) & (multipliers[order].imag >= 0)]
     multipliers = multipliers[order].astype(complex)
     if not len(order):
-        return [() for _ in outputs]
+        return ()
     shapes = (jacobian.ends @ vectors[:, order]).astype(complex)
     is_complex = multipliers.imag != 0
     parts = np.hstack([shapes.real, shapes.imag[:, is_complex]])
-    squares = sum(
-        np.tensordot(weights, (outputs @ stages) ** 2, 1)
-        for weights, stages in zip(steps.weights, steps.forward(parts), strict=True)
-    )
-    power = np.array(squares)[:, : len(order)]
-    power[:, is_complex] += np.array(squares)[:, len(order) :]
+    squares = np.zeros(parts.shape[1])
+    for weights, stages in zip(steps.weights, steps.forward(parts), strict=True):
+        squares += weights @ (output @ stages) ** 2
+    power = squares[: len(order)]
+    power[is_complex] += squares[len(order) :]
     sizes = np.abs(shapes)
     is_state = np.zeros(circuit.size, bool)
     is_state[steps.system.columns[steps.system.capacitance.any(0)]] = True
     sizes[~is_state] = 0
     rates = np.log(multipliers)
     decay = np.where(np.abs(rates.real) < 1 / _LONGEST, 1 / _LONGEST, -rates.real)
-    return [
-        tuple(
-            Mode(
-                complex(multipliers[index]),
-                float(circuit.period / decay[index]),
-                float(abs(rates[index].imag) / (2 * np.pi * circuit.period)),
-                float(np.sqrt(seen[index] / circuit.period) / sizes[:, index].max()),
-                circuit.name(int(sizes[:, index].argmax())),
-            )
-            for index in range(len(order))
+    return tuple(
+        Mode(
+            complex(multipliers[index]),
+            float(circuit.period / decay[index]),
+            float(abs(rates[index].imag) / (2 * np.pi * circuit.period)),
+            float(np.sqrt(power[index] / circuit.period) / sizes[:, index].max()),
+            circuit.name(int(sizes[:, index].argmax())),
         )
-        for seen in power
-    ]
+        for index in range(len(order))
+    )

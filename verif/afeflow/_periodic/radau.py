@@ -15,6 +15,7 @@ from scipy.sparse.linalg import splu
 from afeflow._base.errors import SimulationError
 from afeflow._base.wave import Array
 from afeflow._periodic.linearise import LinearSystem
+from afeflow._periodic.timing import Kick
 
 STAGES = np.array([1 / 3, 1.0])
 WEIGHTS = np.array([0.75, 0.25])
@@ -64,6 +65,9 @@ class Steps:
             span: shared[span] for span in self._spans if span in shared
         }
         self.keep_factors = True
+        self._kicks: dict[int, list[Kick]] = {}
+        for kick in system.kicks:
+            self._kicks.setdefault(int(np.searchsorted(edges, kick.time)), []).append(kick)
 
     def capacitance(self, step: int, stage: int) -> Array:
         """Return C's values at a stage. Step -1, stage 1 is the start of the period."""
@@ -81,6 +85,8 @@ class Steps:
     def advance(self, step: int, states: Array, drive: Array | None = None) -> Array:
         """Return the states at both stages of a step. `drive` is weight x u at each stage."""
         right = AT_START[:, None, None] * self.charge(step - 1, 1, states)
+        for _, effect, cause in self._kicks.get(step, ()):
+            right += WEIGHTS[:, None, None] * np.outer(effect, cause @ states)
         factors, scale = self._factor(step)
         return self._solve(factors, (right if drive is None else right + drive) * scale, "N")
 
@@ -116,6 +122,8 @@ class Steps:
                 keep[step] = stages
             self._charge_transposed.data = self.capacitance(step - 1, 1)
             pull = self._charge_transposed @ (AT_START[0] * stages[0] + AT_START[1] * stages[1])
+            for _, effect, cause in self._kicks.get(step, ()):
+                pull += np.outer(cause, WEIGHTS @ (effect @ stages))
         return pull
 
     def _solve(self, factors: Any, right: Array, transposed: str) -> Array:

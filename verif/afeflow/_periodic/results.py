@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from afeflow._base.data import Data
-from afeflow._base.errors import InputError
+from afeflow._base.errors import InputError, SimulationError
+from afeflow._base.quantity import format_quantity
 from afeflow._base.wave import Array, Wave
 
 VISIBLE = 0.01
@@ -41,6 +42,7 @@ class SteadyState:
         period: In seconds.
         output: The wave of the output.
         waves: Every "v(node)" and "i(source)".
+        step_errors: For each of those, an estimate of the rms error that the time steps leave.
         supply_currents: The mean current that each constant, non-zero voltage source delivers.
         modes: Largest multiplier first. Modes that vanish within a period are left out.
         warnings: Whatever limits the trust in this result.
@@ -49,6 +51,7 @@ class SteadyState:
     period: float
     output: Wave
     waves: Data
+    step_errors: Mapping[str, float]
     supply_currents: Mapping[str, float]
     modes: tuple[Mode, ...]
     warnings: tuple[str, ...]
@@ -173,6 +176,16 @@ class Noise(Response):
     def input_rms(self, low: float | None = None, high: float | None = None) -> float:
         """Integrate the input-referred noise over a band, by default over all the frequencies."""
         return band_rms(self.frequency, self.input_density, low, high)
+
+
+def check_stable(steady: SteadyState) -> None:
+    if not steady.stable:
+        mode = steady.modes[0]
+        raise SimulationError(
+            f"the steady state is unstable: a mode that is largest at {mode.where} grows with a "
+            f"time constant of {format_quantity(-mode.time_constant, 's', 3)} "
+            f"(Floquet multiplier {abs(mode.multiplier):.7g}), so the circuit would not stay there."
+        )
 
 
 def band_rms(

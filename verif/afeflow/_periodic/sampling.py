@@ -14,6 +14,7 @@ _E_FOLD = 0.035  # volts in which a current can change by a factor e
 # The gm of a closed switch is proportional to its drain voltage, which is the first pin's.
 _SMALLEST_DRAIN = 1e-3
 _LOOSEST = 100  # times the tolerance, for samples that last the shortest
+_WORST = 0.3
 
 
 class Chords(NamedTuple):
@@ -24,11 +25,15 @@ class Chords(NamedTuple):
     along: Array
 
 
-def choose_chords(biases: Array, times: Array, tolerance: float) -> Chords:
-    """Cut the paths, given by device, sample and pin, for a relative error of about `tolerance`."""
+def choose_chords(biases: Array, times: Array, tolerance: float, exact: Array) -> Chords:
+    """Cut the paths, given by device, sample and pin, for a relative error of about `tolerance`.
+
+    The samples that `exact` marks are measured themselves.
+    """
     devices, samples, pins = biases.shape
     dwell = np.gradient(times) / times[-1]
-    allowed = np.tile(tolerance * np.clip(np.sqrt(0.01 / dwell), 1, _LOOSEST), devices)
+    allowed = np.minimum(tolerance * np.clip(np.sqrt(0.01 / dwell), 1, _LOOSEST), _WORST)
+    allowed = np.tile(np.where(exact, 1e-5, allowed), devices)
     points = biases.reshape(-1, pins) / _E_FOLD
     stress = np.maximum(1, 1 / (30 * np.abs(points[:, 0]) + _SMALLEST_DRAIN / _E_FOLD))
     index = np.arange(devices * samples)

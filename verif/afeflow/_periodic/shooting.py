@@ -6,7 +6,6 @@ own settling, out of saturation if need be. Near it the step is endless, which i
 """
 
 import logging
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,8 +16,10 @@ from afeflow._base.wave import Array
 from afeflow._periodic.circuit import Circuit
 from afeflow._periodic.floquet import Monodromy, monodromy
 from afeflow._periodic.linearise import linearise
-from afeflow._periodic.orbit import Integrator, Orbit
+from afeflow._periodic.orbit import Integrator
 from afeflow._periodic.radau import Steps
+from afeflow._periodic.samples import Orbit
+from afeflow._periodic.timing import find_kicks
 
 log = logging.getLogger(__name__)
 
@@ -44,34 +45,30 @@ class Shot:
 def shoot(
     integrator: Integrator,
     orbit: Orbit,
-    stops: Sequence[float] = (),
     jacobian: Monodromy | None = None,
-    *,
-    frozen: bool = False,
+    grid: Array | None = None,
 ) -> Shot:
-    """Iterate from a first period until it closes."""
+    """Iterate from a first period until it closes. If it was run on a `grid`, that is kept."""
     circuit = integrator.circuit
-    ruler = _Ruler(circuit)
+    ruler = Ruler(circuit)
     radius = _FIRST_RADIUS
     is_fresh = False
     best: tuple[float, Shot] | None = None
     stalls = 0
+    keep_grid = grid is not None
     for _ in range(MAX_ITERATIONS):
         if jacobian is None:
-            jacobian, is_fresh = _jacobian(circuit, orbit), True
+            jacobian, is_fresh = rough_jacobian(circuit, orbit), True
         start, end = orbit.states[0, :-1], orbit.states[-1, :-1]
         residual = end - start
         newton = residual + jacobian.echo(residual, 1 + _LEAST_DAMPING)
         distance = ruler.distance(newton, orbit)
-        log.debug(
-            "%d points, residual %.1e, distance %.1e at %s, radius %.1e%s%s",
-            len(orbit.times), ruler.distance(residual, orbit), distance,
-            circuit.name(ruler.worst(newton, orbit)), radius, " fresh" * is_fresh, " frozen" * frozen,
-        )  # fmt: skip
+        worst = circuit.name(ruler.worst(newton, orbit))
+        log.debug("%d points, %.1e V to go at %s", len(orbit.times), distance, worst)
         if distance < SETTLED:
             return Shot(orbit, jacobian, newton)
         # Rounding in ngspice sets a floor, and the slowest modes magnify it.
-        if frozen and ruler.distance(residual, orbit) < SETTLED:
+        if grid is not None and ruler.distance(residual, orbit) < 20 * SETTLED:
             stalls = stalls + 1 if best and distance > best[0] / 2 else 0
             if not best or distance < best[0]:
                 best = distance, Shot(orbit, jacobian, newton)
@@ -79,20 +76,20 @@ def shoot(
                 return best[1]
         damping, step = _trusted_step(jacobian, residual, ruler, radius)
         size = ruler.distance(step, orbit)
-        if size < NEAR and damping == _LEAST_DAMPING and not frozen:
-            frozen, stops = True, orbit.times[1:].tolist()
-        elif size > 10 * NEAR and frozen:
-            frozen, stops = False, ()
+        ahead = ruler.distance(step - residual, orbit)  # without what one period forgets
+        if ahead < NEAR and damping == _LEAST_DAMPING and grid is None:
+            grid = orbit.times
+        elif ahead > 10 * NEAR and not keep_grid:
+            grid = None
         try:
-            state = np.append(start + step, 0.0)
-            trial = integrator.run(state, integrator.closed_at_end(orbit), stops, frozen=frozen)
+            trial = integrator.run(np.append(start + step, 0.0), orbit, grid)
         except SimulationError:
             if radius < 1e-3:
                 raise
             radius = min(radius, ruler.bias_change(step)) / 4
             continue
         surprise = trial.states[-1, :-1] - end - jacobian.times(step)
-        miss = ruler.distance(surprise + jacobian.echo(surprise, 1 + damping), orbit) / size
+        miss = ruler.distance(jacobian.echo(surprise, 1 + damping), orbit) / size
         log.debug("  step %.1e over %.1e periods missed by %.2g", size, 1 / damping, miss)
         if miss < 0.3:
             radius = max(radius, 2.5 * ruler.bias_change(step))
@@ -105,7 +102,7 @@ def shoot(
 
 
 def _trusted_step(
-    jacobian: Monodromy, residual: Array, ruler: "_Ruler", radius: float
+    jacobian: Monodromy, residual: Array, ruler: "Ruler", radius: float
 ) -> tuple[float, Array]:
     """Lengthen the step until it would leave the radius. The shortest is one plain period."""
     damping, step = np.inf, residual
@@ -117,7 +114,7 @@ def _trusted_step(
     return float(min(damping, 1e6)), step
 
 
-def _jacobian(circuit: Circuit, orbit: Orbit) -> Monodromy:
+def rough_jacobian(circuit: Circuit, orbit: Orbit) -> Monodromy:
     """Linearise on a share of the samples: an error here only slows the iteration."""
     count = len(orbit.times)
     kept = np.arange(count) % max(1, min(4, count // _JACOBIAN_SAMPLES)) == 0
@@ -126,13 +123,13 @@ def _jacobian(circuit: Circuit, orbit: Orbit) -> Monodromy:
     kept[:-1] |= flips
     kept[1:] |= flips
     coarse = orbit.only(kept)
-    system = linearise(circuit, coarse, _JACOBIAN_TOLERANCE, coarse.flips.any(1))
+    system = linearise(circuit, coarse, _JACOBIAN_TOLERANCE, find_kicks(circuit, orbit))
     steps = Steps(system, coarse.times)
     steps.keep_factors = False
     return monodromy(steps, 1e-9)
 
 
-class _Ruler:
+class Ruler:
     """Measures changes of state in volts."""
 
     def __init__(self, circuit: Circuit) -> None:
@@ -145,26 +142,28 @@ class _Ruler:
         self._plus, self._minus = np.array(ports, int).reshape(-1, 2).T
         self.is_nonlinear = bool(circuit.devices or circuit.switches)
 
-    def _volts(self, change: Array, orbit: Orbit) -> Array:
+    def volts(self, change: Array, orbit: Orbit) -> Array:
         """A current counts by its share of its own peak, and so does a voltage above 1 V."""
         peaks = np.abs(orbit.states[:, :-1]).max(0)
         scale = np.zeros(len(change))
         scale[: self._nodes] = 1 / np.maximum(1, peaks[: self._nodes] / 5)
-        scale[self._inductors] = 1 / np.maximum(peaks[self._inductors], 1e-9)
+        scale[self._inductors] = 1 / np.maximum(
+            peaks[self._inductors], 1e-6 + 1e-2 * peaks[self._nodes :].max(initial=0)
+        )
         return np.asarray(np.abs(change) * scale)
 
     def distance(self, change: Array, orbit: Orbit) -> float:
-        return float(self._volts(change, orbit).max())
+        return float(self.volts(change, orbit).max())
 
     def worst(self, change: Array, orbit: Orbit) -> int:
-        return int(self._volts(change, orbit).argmax())
+        return int(self.volts(change, orbit).argmax())
 
     def bias_change(self, change: Array) -> float:
         padded = np.append(change, 0.0)
         return float(np.abs(padded[self._plus] - padded[self._minus]).max(initial=0.0))
 
 
-def _failure(circuit: Circuit, orbit: Orbit, ruler: _Ruler) -> SimulationError:
+def _failure(circuit: Circuit, orbit: Orbit, ruler: Ruler) -> SimulationError:
     residual = orbit.states[-1, :-1] - orbit.states[0, :-1]
     worst = ruler.worst(residual, orbit)
     name = circuit.name(worst)

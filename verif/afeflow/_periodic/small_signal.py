@@ -16,8 +16,9 @@ from afeflow._periodic.radau import Steps
 
 log = logging.getLogger(__name__)
 
-_STEPS_A_CYCLE = 24
-_ENVELOPE_ABOVE = 8  # clock frequencies. Each one higher gets its own factorisations
+_STEPS_A_CYCLE = 16
+# A frequency that would need more steps x unknowns gets factorisations of its own, as an envelope.
+_SHARED_WORK = 200_000
 _MAX_ROUNDS = 10
 _MAX_STEPS = 30_000
 _RANK_TOLERANCE = 1e-11
@@ -69,7 +70,8 @@ class SmallSignal:
             np.zeros((len(noise), count)),
             np.zeros(count, bool),
         )
-        is_low = np.abs(frequencies + shift) * self.period <= _ENVELOPE_ABOVE
+        cycles = max(8, _SHARED_WORK / _STEPS_A_CYCLE / (self.system.size + 50))
+        is_low = np.abs(frequencies + shift) * self.period <= cycles
         is_low &= self._is_driven or instant is not None
         groups = [np.flatnonzero(is_low), *np.flatnonzero(~is_low)[:, None]]
         for group in (group for group in groups if len(group)):

@@ -7,8 +7,8 @@ import numpy as np
 from afeflow._base.data import Data, Signal
 from afeflow._base.wave import Wave
 from afeflow._design.periodic import PeriodicSettings
-from afeflow._periodic.analysis import Analysis, check_stable
-from afeflow._periodic.results import Noise, Response, SteadyState
+from afeflow._periodic.analysis import Analysis
+from afeflow._periodic.results import Noise, Response, SteadyState, check_stable
 
 
 def run(deck: str, settings: PeriodicSettings) -> Data:
@@ -37,7 +37,19 @@ def run(deck: str, settings: PeriodicSettings) -> Data:
             signals |= {f"pss.{key}": value for key, value in _whole(steady).items()}
         if isinstance(response, Noise):
             signals |= {f"pnoise.{key}": value for key, value in _noise(response).items()}
-    return Data(signals, files={"warnings.txt": "\n".join(warnings) + "\n"} if warnings else {})
+    return Data(signals, warnings=list(warnings))
+
+
+def standalone(deck: str, settings: PeriodicSettings, data: Data) -> str:
+    """Return a deck in which plain ngspice runs ten periods from the steady state's voltages."""
+    period = settings.period
+    cards = [
+        f".ic {name}={float(wave.y[0])!r}"
+        for name, wave in data.group("pss").items()
+        if name.startswith("v(") and isinstance(wave, Wave) and ".inner" not in name
+    ]
+    cards += [f".tran {period / 100!r} {10 * period!r}", f".print tran {settings.output}"]
+    return "\n".join([deck.rstrip().removesuffix(".end").rstrip(), *cards, ".end\n"])
 
 
 def _whole(steady: SteadyState) -> dict[str, Signal]:

@@ -71,23 +71,30 @@ class _Copy(NamedTuple):
 def currents(jobs: Sequence[Job], options: str) -> list[Array]:
     """Return the DC current into each measured pin, by bias and pin."""
     results = [np.empty((len(biases), len(each.measured))) for each, biases in jobs]
-    for copy, values in _branch_readings(jobs, options, "op", 1.0):
+    for copy, values in _branch_readings(jobs, options, "op"):
         results[copy.job][copy.rows] = values[..., 0]
     return results
 
 
-def admittances(jobs: Sequence[Job], options: str, hertz: float = 1.0) -> list[Array]:
-    """Return G + jC, by bias, measured pin and excited pin, as seen near a frequency."""
+def admittances(jobs: Sequence[Job], options: str) -> list[Array]:
+    """Return G + jC at low frequency, by bias, measured pin and excited pin."""
     results = [
         np.empty((len(biases), len(each.measured), len(each.excited)), complex)
         for each, biases in jobs
     ]
     unmix = np.linalg.inv(_POWERS).T
-    omega = 2 * np.pi * hertz * np.arange(1, 4)
-    analysis = f"ac lin 3 {hertz!r} {3 * hertz!r}"
-    for copy, values in _branch_readings(jobs, options, analysis, hertz):
+    omega = 2 * np.pi * np.arange(1, 4)
+    for copy, values in _branch_readings(jobs, options, "ac lin 3 1 3"):
         matrix = values.real @ unmix + 1j * ((values.imag / omega) @ unmix)
         results[copy.job][copy.rows] = matrix[..., : len(copy.specimen.excited)]
+    return results
+
+
+def admittances_at(jobs: Sequence[Job], options: str, hertz: float) -> list[Array]:
+    """Return the admittance from the one excited pin, by bias and measured pin."""
+    results = [np.empty((len(biases), len(each.measured)), complex) for each, biases in jobs]
+    for copy, values in _branch_readings(jobs, options, f"ac lin 1 {hertz!r} {hertz!r}"):
+        results[copy.job][copy.rows] = values[..., 0]
     return results
 
 
@@ -142,7 +149,7 @@ def _decode(readings: Array, pins: int) -> Generator:
 
 
 def _branch_readings(
-    jobs: Sequence[Job], options: str, analysis: str, hertz: float
+    jobs: Sequence[Job], options: str, analysis: str
 ) -> Iterator[tuple[_Copy, Array]]:
     spice = session()
     for copies in _decks(jobs):
@@ -151,7 +158,7 @@ def _branch_readings(
             for index, copy in enumerate(copies)
             for pin in copy.specimen.measured
         ]
-        spice.load(_deck(copies, options, [*_drive_network(hertz), f".save {' '.join(names)}"]))
+        spice.load(_deck(copies, options, [*_drive_network(), f".save {' '.join(names)}"]))
         encoded = [name.encode() for name in names]
 
         def read(encoded: list[bytes] = encoded) -> Array:
@@ -217,9 +224,9 @@ def _fetch(spice: Session, names: Sequence[bytes]) -> Array:
     return np.frombuffer(raw, float if is_real else complex).reshape(len(names), length)
 
 
-def _times_f_squared(source: str, target: str, hertz: float) -> list[str]:
-    """Two differentiators, which add (f / hertz)^2 times `source` to `target`."""
-    henry = 1 / (2 * math.pi * hertz)
+def _times_f_squared(source: str, target: str) -> list[str]:
+    """Two differentiators, which make `target` f^2 times `source`."""
+    henry = 1 / (2 * math.pi)
     return [
         f"g{target}a 0 {target}a {source} 0 1",
         f"l{target}a {target}a 0 {henry!r}",
@@ -229,11 +236,11 @@ def _times_f_squared(source: str, target: str, hertz: float) -> list[str]:
     ]
 
 
-def _drive_network(hertz: float) -> list[str]:
+def _drive_network() -> list[str]:
     return [
         "vdrive bus0 0 0 ac 1",
-        *_times_f_squared("bus0", "bus1", hertz),
-        *_times_f_squared("bus1", "bus2", hertz),
+        *_times_f_squared("bus0", "bus1"),
+        *_times_f_squared("bus1", "bus2"),
     ]
 
 
@@ -246,6 +253,6 @@ def _noise_network() -> list[str]:
         for bus, weight in zip(("vdrive", "vbus1", "vbus2"), row, strict=True):
             lines.append(f"f{power}{bus} 0 sum{power} {bus} {weight!r}")
         if power:
-            lines += _times_f_squared(f"sum{power}", f"up{power}", 1.0)
+            lines += _times_f_squared(f"sum{power}", f"up{power}")
             lines.append(f"gadd{power} 0 sum{power - 1} up{power} 0 1")
     return lines
