@@ -38,8 +38,6 @@ _PROBE_OHMS = 1e18
 _READINGS_PER_SWEEP = 16
 _POINTS_PER_LINE = 4
 _SAME_TIME = 1e-12
-# ngspice gives up at a step this short. Its `stop` would wait for the .tran's start time.
-_FATAL_STEP = 1e-30
 
 
 def with_sources(netlist: Netlist, sources: Mapping[str, Points], min_break: float) -> Netlist:
@@ -181,9 +179,7 @@ class Lockstep:
                 if redo or time < self.wake:
                     return 0
             else:
-                if raised:
-                    step[0] = _FATAL_STEP
-                elif stop - time > tail:
+                if stop - time > tail:
                     step[0] = min(self._stride(time, step[0], stride), 0.49 * (stop - time))
                 elif stride:
                     step[0] = self._stride(time, step[0], stride)
@@ -193,6 +189,8 @@ class Lockstep:
             except BaseException as error:
                 raised.append(error)
                 self.wake = math.inf
+                # This takes effect at the next point that is stored.
+                self._command(b"stop when time > 0")
                 return 0
 
         callback = _SyncCallback(on_step)
@@ -202,6 +200,7 @@ class Lockstep:
         finally:
             self._spice.library.ngSpice_Init_Sync(None, None, _idle, None, None)
         if raised:
+            self._spice.command("delete all", check=False)
             raise raised[0]
         log.check(self._spice.errors)
 
