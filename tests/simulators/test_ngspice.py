@@ -15,7 +15,7 @@ from afeflow._netlist.read import parse_netlist
 from afeflow._simulators.ngspice.batch import run_deck
 from afeflow._simulators.ngspice.session import session
 
-RC = "t\nv1 in 0 dc 1 ac 1 pulse(0 1 0 1n)\nr1 in out 1k\nc1 out 0 1u\n"
+RC = "t\nv1 in 0 dc 1 ac 1 pulse(1 2 0 1n)\nr1 in out 1k\nc1 out 0 1u\n"
 
 
 @pytest.fixture(scope="module")
@@ -32,7 +32,7 @@ def simulate():
 def test_every_analysis_is_measured(simulate):
     data = simulate(
         RC + ".op\n.ac dec 100 1 10k\n.tran 1u 3m\n.noise v(out) v1 dec 10 1m 1g\n"
-        ".meas ac f3 when vdb(out)=-3.0103\n.meas tran tau when v(out)=0.63212"
+        ".meas ac f3 when vdb(out)=-3.0103\n.meas tran tau when v(out)=1.63212"
     )
     assert data["f3"] == pytest.approx(1e3 / (2 * math.pi), rel=1e-3)
     assert data["tau"] == pytest.approx(1e-3, rel=1e-3)
@@ -48,7 +48,7 @@ def test_every_analysis_is_measured(simulate):
 )
 def test_a_failed_measurement_spoils_only_itself(simulate, card):
     data = simulate(RC + f".tran 10u 3m\n.meas tran bad {card}\n.meas tran good max v(in)")
-    assert data["good"] == 1
+    assert data["good"] == 2
     with pytest.raises(SimulationError, match="the measurement bad failed"):
         data["bad"]
 
@@ -71,6 +71,7 @@ def test_control_blocks(simulate, ending):
         (RC + "x1 out nothing\n.op", "unknown subckt"),
         (RC + "r2 out 0 {nothing}\n.op", "nothing"),
         (RC + "e2 out\n.op", "ngspice"),
+        (RC + ".control\nop\nif v(out) > 0.5\nquit 1\nend\n.endc", "quit with status 1"),
         (RC, "runs no analysis"),
     ],
 )

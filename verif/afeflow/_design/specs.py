@@ -18,6 +18,7 @@ from afeflow._design.fields import (
     NUMBER_SCHEMA,
     BadKeyError,
     ExistingFile,
+    ExistingPath,
     FunctionRef,
     Labels,
     StrictModel,
@@ -99,6 +100,7 @@ class Spec(Override):
     bench: ExistingFile | None = Field(
         None, description="A plain bench to run, in place of `simulation`."
     )
+    files: list[ExistingPath] = Field([], description="Other files that a Python measure reads.")
     paper: _Limit = Field(None, description="The published figure. It is shown, not judged.")
     report_only: bool = Field(False, description="True for a value that has no limit.")
     levels: Labels | None = Field(

@@ -17,9 +17,10 @@ from afeflow._run.runner import DEFAULT_TIMEOUT, Options, run
 
 def load_designs(names: Sequence[str | Path]) -> list[Design]:
     """With no name, take the current folder's design file, or else every built-in design."""
-    if not names:
-        names = [DESIGN_FILE] if Path(DESIGN_FILE).is_file() else [*built_in_designs().values()]
-    return [load_design(name) for name in dict.fromkeys(names)]
+    if names or Path(DESIGN_FILE).is_file():
+        return [load_design(name) for name in dict.fromkeys(names or [DESIGN_FILE])]
+    # The largest goes first, so that its long simulations start first.
+    return sorted(map(load_design, built_in_designs().values()), key=lambda d: -len(d.specs))
 
 
 def verify_designs(

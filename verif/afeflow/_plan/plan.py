@@ -179,7 +179,7 @@ class Plan:
             }
             for check in checks:
                 if isinstance(check.spec.measure, FunctionRef):
-                    self.bundle(check.spec.measure.file)
+                    self.bundle(check.spec.measure.file, *check.spec.files)
                 if self._pool_size(check) and not varying[check.name]:
                     raise InputError(self._nothing_varies(level, "specs", check.name, "statistic"))
             if self._is_monte_carlo and checks and not any(varying.values()):

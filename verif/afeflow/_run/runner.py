@@ -238,7 +238,7 @@ class _Run:
                 record(error)
             return
         # A user's function can hang or crash, so it runs in a worker too.
-        bundle = case.plan.bundle(measure.file)
+        bundle = case.plan.bundle(measure.file, *check.spec.files)
         arguments = [data[name] for name in check.default]
         args = (bundle, str(bundle.moved(measure.file)), measure.name, arguments)
         task = _Task(f"measuring {check.name}", Call(run_measure, args), record)

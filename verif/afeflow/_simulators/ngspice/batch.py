@@ -18,6 +18,7 @@ from afeflow._simulators.ngspice.session import Session, session
 ANALYSES = {"op", "dc", "ac", "tran", "noise", "tf", "pz", "sens", "disto", "sp"}
 # These would end the session, need a screen, or only write files into the scratch folder.
 _SKIPPED_COMMANDS = {"quit", "exit", "plot", "gnuplot", "hardcopy", "iplot", "write", "wrdata"}
+_GAVE_UP = "the control block quit with status"
 _SKIPPED_CARDS = {".print", ".plot"}
 _MEASURED = re.compile(r"\s*(\S+?)\s*=\s*(\S+)")
 _CLOSED_SWITCH = "*\nv1 a 0 1 ac 1\ns1 a b a 0 s\nr1 b 0 1k\n.model s sw\n.ac lin 1 1 1\n.end"
@@ -33,6 +34,9 @@ def run_deck(netlist: Netlist) -> Data:
     for part in separate_analyses(netlist):
         said = [*spice.load(part.text())]
         notes = [*spice.errors]
+        for line in said:
+            if line.startswith(_GAVE_UP):
+                raise SimulationError(line)
         commands = {card.keyword for card in part.control}
         if analysis_cards(part) and "run" not in commands:
             said += spice.command("run")
@@ -57,12 +61,18 @@ def _is_measure(card: Card) -> bool:
     return card.keyword in (".meas", ".measure", "meas") and len(card.text.split()) > 2
 
 
+def _failing_quit_as_echo(card: Card) -> Card:
+    status = re.fullmatch(r"(?i)(?:quit|exit)\s+([1-9]\d*)", card.text)
+    return card.rewritten(f"echo {_GAVE_UP} {status[1]}") if status else card
+
+
 def separate_analyses(netlist: Netlist) -> list[Netlist]:
     """Return one netlist for each kind of analysis.
 
     ngspice measures only its last analysis, and starts each from what the one before left.
     """
-    control = tuple(card for card in netlist.control if card.keyword not in _SKIPPED_COMMANDS)
+    commands = map(_failing_quit_as_echo, netlist.control)
+    control = tuple(card for card in commands if card.keyword not in _SKIPPED_COMMANDS)
     skipped = {card for card in netlist.cards if card.text[:6].lower().strip() in _SKIPPED_CARDS}
     analyses = analysis_cards(netlist)
     kinds = {card.keyword for card in analyses}
@@ -188,7 +198,7 @@ def measurements(
         said = [line for line in (*errors, *printed) if name in line.lower().split()]
         complaints = [line for line in said if re.search(r"(?i)error|failed", line)]
         numbers = {parse_spice_number(text) for text in results.get(name, [])}
-        problem = _window_problem(card, signals)
+        problem = _window_problem(card, signals, netlist)
         if complaints or problem or None in numbers or not numbers:
             cause = problem or log.summary(complaints or errors) or "it gave no value"
             failures[name] = f"the measurement {name} failed: {cause}"
@@ -199,14 +209,14 @@ def measurements(
     return values, failures
 
 
-def _window_problem(card: Card, signals: dict[str, Signal]) -> str | None:
+def _window_problem(card: Card, signals: dict[str, Signal], netlist: Netlist) -> str | None:
     """ngspice quietly clips FROM and TO to the data, and gives 0 for an empty window."""
     kind = card.text.split()[1].lower()
     axis = signals.get(f"{kind}.time" if kind == "tran" else f"{kind}.frequency")
     if not isinstance(axis, Wave):
         return None
     for word, text in re.findall(r"(?i)\b(from|to)\s*=\s*(\S+)", card.text):
-        edge = parse_spice_number(text)
+        edge = netlist.numeric_params().get(text.strip("{}'").lower(), parse_spice_number(text))
         is_after = edge is not None and edge > axis.x[-1] * 1.001
         is_before = edge is not None and word.lower() == "to" and edge < axis.x[0]
         if is_after or is_before:
