@@ -17,7 +17,7 @@ from afeflow._periodic.circuit import Circuit
 from afeflow._periodic.elements import label, parse_flat
 from afeflow._periodic.fast_modes import hidden_growth
 from afeflow._periodic.inner_nodes import worst_device
-from afeflow._periodic.linearise import NoiseSource, linearise, noise_sources
+from afeflow._periodic.linearise import NoiseSource, linearise, noise_sources, through_edges
 from afeflow._periodic.modes import find_modes
 from afeflow._periodic.radau import SingularError
 from afeflow._periodic.request import Request
@@ -71,10 +71,11 @@ class Analysis:
 
     def _linearise(self) -> None:
         shot = self._steady.shot
-        self._orbit = shot.orbit.closed()
-        kicks = find_kicks(self.circuit, self._orbit)
+        closed = shot.orbit.closed()
+        self._orbit = through_edges(self.circuit, closed)
+        kicks = find_kicks(self.circuit, closed)
         system = linearise(self.circuit, self._orbit, _ADMITTANCE_TOLERANCE, kicks)
-        self._solver = SmallSignal(system, shot.jacobian, self.circuit.is_driven)
+        self._solver = SmallSignal(system, closed.times, shot.jacobian, self.circuit.is_driven)
         self._noise: list[NoiseSource] | None = None
         log.debug("linearised")
 
@@ -208,7 +209,9 @@ class Analysis:
                 sweep = self._solver.sweep(output, inputs, frequencies, sideband, noise)
             if sweep.sampling.sum() < _SAMPLING_TARGET or round_ == _ORBIT_ROUNDS:
                 break
-            intervals, parts = accuracy.worst_steps(sweep.sampling / _SAMPLING_TARGET, order=2)
+            starts = np.searchsorted(self._orbit.times, self._steady.shot.orbit.times[:-1])
+            shares = np.add.reduceat(sweep.sampling, starts) / _SAMPLING_TARGET
+            intervals, parts = accuracy.worst_steps(shares, order=2)
             if not self._steady.can_grow(int(parts.sum())):
                 break
             self._steady.refine(intervals, parts)

@@ -36,7 +36,7 @@ class Monodromy:
 
 
 def monodromy(steps: Steps, tolerance: float) -> Monodromy:
-    """Carry a unit change of every state through the period, dropping what falls below `tolerance`."""
+    """Carry a unit change of each state through the period. What falls below `tolerance` goes."""
     system = steps.system
     stored = np.unique(system.columns[system.capacitance[0] != 0])
     starts = np.eye(system.size, dtype=steps.dtype)[:, stored]

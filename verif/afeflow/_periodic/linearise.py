@@ -15,6 +15,8 @@ from afeflow._periodic.timing import Kick, biases
 from afeflow._simulators.ngspice import probe
 from afeflow._simulators.ngspice.probe import BUSES, Job, Specimen
 
+_LEAP = 0.12  # volts
+
 
 @dataclass(frozen=True)
 class LinearSystem:
@@ -63,12 +65,23 @@ class _Reading(NamedTuple):
         return np.asarray(low + along * (table[self.after] - low))
 
 
+def through_edges(circuit: Circuit, orbit: Orbit) -> Orbit:
+    """Add samples where a bias leaps. A clock edge that is a straight line to ngspice takes a
+    transistor through ten decades, and how it turns off sets the noise that it leaves."""
+    ports = [
+        port for each in circuit.devices if each.element.kind not in "br" for port in each.inputs
+    ]
+    leaps = np.abs(np.diff(orbit.across(ports), axis=0)).max(1, initial=0)
+    parts = np.clip(np.ceil(leaps / _LEAP), 1, 16).astype(int)
+    return orbit.subdivided(np.where(orbit.flips.any(1), 1, parts))
+
+
 def linearise(
     circuit: Circuit, orbit: Orbit, tolerance: float, kicks: Sequence[Kick]
 ) -> LinearSystem:
     """Measure every device along the orbit, to a relative error of about `tolerance`."""
     count = len(orbit.times)
-    jobs, readings = _plan(circuit, circuit.devices, orbit, tolerance)
+    jobs, readings = _plan(circuit, circuit.devices, orbit, tolerance, digits=8)
     tables = probe.admittances(jobs, circuit.options)
     varying: list[tuple[Port, Port]] = [(switch.port, switch.port) for switch in circuit.switches]
     values = [orbit.switches.astype(complex)]
@@ -99,7 +112,7 @@ def noise_sources(circuit: Circuit, orbit: Orbit, tolerance: float) -> list[Nois
         amplitude = np.sqrt(circuit.thermal_noise(conductance))[:, None]
         sources.append(NoiseSource(switch.element.label, (switch.port,), amplitude, 0.0))
     devices = [device for device in circuit.devices if device.element.kind != "b"]
-    jobs, readings = _plan(circuit, devices, orbit, tolerance)
+    jobs, readings = _plan(circuit, devices, orbit, tolerance, digits=6)
     tables = probe.generators(jobs, circuit.options)
     flickering = [i for i, table in enumerate(tables) if any(g.slope for g in table.values())]
     flows = probe.currents([jobs[index] for index in flickering], circuit.options)
@@ -120,7 +133,7 @@ def noise_sources(circuit: Circuit, orbit: Orbit, tolerance: float) -> list[Nois
 
 
 def _plan(
-    circuit: Circuit, devices: Sequence[Device], orbit: Orbit, tolerance: float
+    circuit: Circuit, devices: Sequence[Device], orbit: Orbit, tolerance: float, digits: int
 ) -> tuple[list[Job], list[list[_Reading]]]:
     """Choose the biases to measure. Like devices at like biases share one measurement."""
     count = len(orbit.times)
@@ -143,7 +156,7 @@ def _plan(
             path, before, after, along = next(chords)
             kept, position = np.unique([before, after], return_inverse=True)
             before, after = position.reshape(2, count)
-            points = path[kept, : len(device.inputs)].round(8) + 0.0
+            points = path[kept, : len(device.inputs)].round(digits) + 0.0
         offsets = []
         for specimen in device.specimens:
             offsets.append(sum(map(len, wanted.setdefault(specimen, []))))

@@ -35,6 +35,7 @@ def find_modes(
     is_state[steps.system.columns[steps.system.capacitance.any(0)]] = True
     sizes[~is_state] = 0
     rates = np.log(multipliers)
+    rates.imag[np.abs(rates.imag) < 1e-12] = 0  # rounding splits equal real modes into a pair
     decay = np.where(np.abs(rates.real) < 1 / _LONGEST, 1 / _LONGEST, -rates.real)
     return tuple(
         Mode(

@@ -93,7 +93,7 @@ class Steps:
     def forward(
         self, states: Array, source: Array | None = None, tones: Array | None = None
     ) -> Iterator[Array]:
-        """Yield each step's stages. The drive is `source` times `tones`, by step, stage and column."""
+        """Yield each step's stages. u is `source` times `tones`, by step, stage and column."""
         for step in range(self.count):
             drive = None
             if source is not None and tones is not None:

@@ -49,6 +49,15 @@ class Orbit:
         times, states, switches, levels = (part[samples] for part in parts)
         return Orbit(times, states, switches, levels, self.stairs)
 
+    def subdivided(self, parts: Array) -> "Orbit":
+        """Cut each interval into that many, along straight lines."""
+        index = np.repeat(np.arange(len(parts)), parts)
+        share = (np.arange(len(index)) - np.repeat(np.cumsum(parts) - parts, parts)) / parts[index]
+        finer = self.only(np.append(index, -1))
+        finer.times[:-1] += share * np.diff(self.times)[index]
+        finer.states[:-1] += share[:, None] * np.diff(self.states, axis=0)[index]
+        return finer
+
     def closed(self) -> "Orbit":
         """Return this orbit with its last sample as its first too."""
         ring = self.only(np.append(-1, np.arange(1, len(self.times))))

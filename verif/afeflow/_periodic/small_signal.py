@@ -39,11 +39,13 @@ class Sweep:
 class SmallSignal:
     """Solves one linearised circuit for any outputs, sharing the factorisations among them."""
 
-    def __init__(self, system: LinearSystem, rough: Monodromy, is_driven: bool) -> None:
+    def __init__(
+        self, system: LinearSystem, edges: Array, rough: Monodromy, is_driven: bool
+    ) -> None:
         self.system = system
         self.period = float(system.times[-1])
         self._is_driven = is_driven
-        self._steps = Steps(system, system.times)
+        self._steps = Steps(system, edges)
         self._jacobian, self._exact_for = rough, np.empty(0)
 
     def exact(self) -> tuple[Steps, Monodromy]:

@@ -59,8 +59,8 @@ def ngspice_sweep(
             powers.append(density**2)
     count = len(request.frequencies)
     table = np.array(powers).reshape(-1, count)
-    if request.noise and (rest := densities["onoise_spectrum"] ** 2 - table.sum(0)).max() > 0:
-        if (rest > 1e-6 * table.sum(0)).any():
-            sources.append(NoiseSource("other", (), np.empty(0), 0.0))
-            table = np.vstack([table, rest.clip(0)])
+    rest = densities.get("onoise_spectrum", np.zeros(count)) ** 2 - table.sum(0)
+    if (rest > 1e-6 * table.sum(0)).any():  # generators whose names were not understood
+        sources.append(NoiseSource("other", (), np.empty(0), 0.0))
+        table = np.vstack([table, rest.clip(0)])
     return Sweep(gains, table, np.zeros(count, bool)), sources
