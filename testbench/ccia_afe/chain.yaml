@@ -51,8 +51,8 @@ simulations:
         decision_i: {node: decision, clock: clk_i, enable: compare_o}
 
   sar_rtl:
-    python: digital/rtl_runs.py:sar_controller
-    files: [../../ic/ccia_afe/rtl/sar_controller.v, digital/sar_harness.v, digital/sar_checks.py, digital/rtl_setup.py]
+    python: digital/sar_procedure.py:sar_controller
+    files: [../../ic/ccia_afe/rtl/sar_controller.v, digital/sar_harness.v, digital/sar_checks.py]
 
 specs:
   ecg_correlation:
@@ -99,7 +99,8 @@ plots:
     title: One conversion, bit by bit
     caption: >-
       1 V in. The RTL sets a trial code, strobes the comparator, and keeps the bit if the decision
-      is high. The decisions spell the code, 1010 0110 1100.
+      is high. The decisions spell the code, 1010 0110 1100. Their spikes come after they are read, as
+      the strobe falls.
     x: {label: Time, unit: s}
     y: {label: Voltage, unit: V}
     curves:
@@ -114,7 +115,8 @@ plots:
     title: The ECG in and out
     caption: >-
       In: the recording, without the electrode offset and the mains. Out: the codes that were read
-      over SPI, as voltages at the ADC.
+      over SPI, as voltages at the ADC. The undershoot is the DC servo loops' high-pass, and most of
+      the difference is mains.
     x: {label: Time, unit: s}
     y: {label: Voltage, unit: V}
     curves:

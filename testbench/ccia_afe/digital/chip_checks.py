@@ -1,6 +1,6 @@
 """cocotb tests of ccia_digital, through its pins alone."""
 
-from itertools import pairwise
+from itertools import pairwise, product
 from types import SimpleNamespace
 from typing import Any
 
@@ -93,7 +93,9 @@ async def frames_of_the_wrong_length(dut: Any) -> None:
     for bits in range(24):
         await host.transfer(frame >> (24 - bits), bits)
         assert await settled_controls(dut) == AFTER_RESET, f"after {bits} bits"
-    await host.transfer(frame << 24 | WRITE | Register.GAIN << 16 | 0xFFFF, 48)
+    # A second command follows at once, and then where a five-bit counter would wrap.
+    for bits in (48, 56):
+        await host.transfer(frame << (bits - 24) | WRITE | Register.GAIN << 16 | 0xFFFF, bits)
     assert await settled_controls(dut) == {**AFTER_RESET, "cutoff": 6}
 
 
@@ -101,8 +103,7 @@ async def frames_of_the_wrong_length(dut: Any) -> None:
 async def frame_that_began_before_a_reset_is_dropped(dut: Any) -> None:
     host = await set_up(dut)
     tail = cocotb.start_soon(host.transfer(WRITE | Register.GAIN << 16 | 0xF, 25))
-    await RisingEdge(dut.sclk_i)
-    await Timer(1, "us")
+    await FallingEdge(dut.sclk_i)
     await reset(dut)
     await tail
     assert await settled_controls(dut) == AFTER_RESET
@@ -191,17 +192,21 @@ async def read_as_a_code_arrives_neither_tears_nor_loses_it(dut: Any) -> None:
     host = await set_up(dut)
     await host.write(Register.CONTROL, Control.ADC)
     old, new, firsts = 0x555, 0xAAA, set()
-    for delay in range(-4, 5):
+    for old_was_read, delay in product((False, True), range(-3, 4)):
         await RisingEdge(dut.sample_o)
         cocotb.start_soon(comparator(dut, [old, new]))
         await RisingEdge(dut.sample_o)
+        if old_was_read:
+            cocotb.start_soon(host.read(Register.DATA))
         # The register is copied about 54 clocks into a frame.
         await ClockCycles(dut.clk_i, SAMPLE_CLOCKS - 54 + delay)
-        words = await host.read(Register.DATA), await host.read(Register.DATA)
-        before = (old, Status.READY | new)
-        after = (Status.READY | Status.OVERRUN | new, new)
-        assert (words[0] & 0xFFF, words[1]) == before or words == after, f"{words} at {delay}"
-        firsts.add(words[0] & 0xFFF)
+        first, second = await host.read(Register.DATA), await host.read(Register.DATA)
+        if first & 0xFFF == old:
+            assert (bool(first & Status.READY), second) == (not old_was_read, Status.READY | new)
+        else:
+            overrun = 0 if old_was_read else Status.OVERRUN
+            assert (first, second) == (Status.READY | overrun | new, new)
+        firsts.add(first & 0xFFF)
     assert firsts == {old, new}, "the sweep missed the instant at which the code changes"
 
 

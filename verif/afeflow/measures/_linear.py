@@ -4,7 +4,7 @@ import numpy as np
 
 from afeflow._base.wave import Wave
 
-# The record is padded to this many times its length, for the response to die away in.
+# The record is padded to at least this many times its length, for the response to die away in.
 _PADDING = 8
 _MOST_POINTS = 1 << 23
 _NEGLIGIBLE = 0.01
@@ -23,8 +23,12 @@ def filtered(wave: Wave, response: Wave) -> Wave:
     if not 1 < count <= _MOST_POINTS // _PADDING:
         raise ValueError(f"{duration:g} s up to {response.x[-1]:g} Hz takes {count} points")
     time = np.linspace(wave.x[0], wave.x[-1], count)
-    size = _PADDING * (count - 1)
-    spectrum = np.fft.rfft(np.interp(time, wave.x, wave.y) - wave.y[0], size)
+    resolved = min(int((count - 1) / duration / response.x[0]), _MOST_POINTS // _PADDING)
+    size = max(_PADDING * (count - 1), resolved)
+    change = np.interp(time, wave.x, wave.y) - wave.y[0]
+    # A jump to the padding would ring back into the record, since the band is limited.
+    fade = change[-1] * (1 + np.cos(np.linspace(0, np.pi, count))) / 2
+    spectrum = np.fft.rfft(np.concatenate([change, fade]), size)
     frequency = np.fft.rfftfreq(size, time[1] - time[0])
     if response.x[0] > frequency[1] * 1.001:
         raise ValueError(f"the response must start at {frequency[1]:.3g} Hz or below")
@@ -36,6 +40,6 @@ def filtered(wave: Wave, response: Wave) -> Wave:
     magnitude = np.exp(np.interp(where, known, np.log(np.abs(response.y) + 1e-300)))
     angle = np.interp(where, known, np.unwrap(np.angle(response.y)))
     output = np.fft.irfft(np.where(beyond, 0, spectrum * magnitude * np.exp(1j * angle)), size)
-    if np.abs(output[-count : -count // 2]).max() > _NEGLIGIBLE * np.abs(output).max():
-        raise ValueError("the response dies away too slowly for a wave this short")
+    if np.abs(output[-size // 8 : -size // 16]).max() > _NEGLIGIBLE * np.abs(output).max():
+        raise ValueError("the response dies away too slowly: start its sweep lower")
     return Wave(time, output[:count])

@@ -280,5 +280,5 @@ def _check_nodes(listing: list[list[str]], nodes: Sequence[str]) -> None:
     }
     for node in nodes:
         if node not in known:
-            names = [name for name in known if name[:1].isalpha()]
+            names = known.intersection(name for words in listing for name in words[1:3])
             raise InputError(f'nothing in the bench is on node "{node}". {suggest(node, names)}')

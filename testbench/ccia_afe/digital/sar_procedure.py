@@ -1,4 +1,4 @@
-"""Which cocotb tests run on which Verilog."""
+"""The cocotb tests of the SAR controller, as a simulation that a spec can judge."""
 
 from pathlib import Path
 
