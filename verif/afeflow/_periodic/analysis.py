@@ -200,6 +200,7 @@ class Analysis:
         self, output: Array, inputs: list[Array], frequencies: Array, sideband: int, noisy: bool
     ) -> tuple[Sweep, list[NoiseSource]]:
         """Solve, and sample the orbit more finely wherever that proves to limit the gain."""
+        last = np.full(len(frequencies), np.inf)
         for round_ in range(_ORBIT_ROUNDS + 1):
             if noisy and self._noise is None:
                 self._noise = noise_sources(self.circuit, self._orbit, _NOISE_TOLERANCE)
@@ -207,6 +208,11 @@ class Analysis:
             noise = self._noise if noisy and self._noise else []
             with self._naming_singularities():
                 sweep = self._solver.sweep(output, inputs, frequencies, sideband, noise)
+            # The estimate adds magnitudes. What the last refinement changed is often far less.
+            gain = sweep.gains[0]
+            if (np.abs(gain - last) < _SAMPLING_TARGET / 4 * np.abs(gain)).all():
+                sweep.sampling *= min(1, _SAMPLING_TARGET / 2 / (sweep.sampling.sum() or 1))
+            last = gain
             if sweep.sampling.sum() < _SAMPLING_TARGET or round_ == _ORBIT_ROUNDS:
                 break
             starts = np.searchsorted(self._orbit.times, self._steady.shot.orbit.times[:-1])

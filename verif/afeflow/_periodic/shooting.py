@@ -91,8 +91,13 @@ def shoot(
         surprise = trial.states[-1, :-1] - end - jacobian.times(step)
         miss = ruler.distance(jacobian.echo(surprise, 1 + damping), orbit) / size
         log.debug("  step %.1e over %.1e periods missed by %.2g", size, 1 / damping, miss)
+        reach = ruler.bias_change(step - residual)
+        if miss > 1.5 and reach > _FIRST_RADIUS / 3:  # thrown into saturation, so go back
+            radius = min(radius, reach) / 4
+            jacobian = jacobian if is_fresh else None
+            continue
         if miss < 0.3:
-            radius = max(radius, 2.5 * ruler.bias_change(step))
+            radius = max(radius, min(2 * radius, 2.5 * reach))
         elif miss > 0.8 and is_fresh and size > NEAR:
             radius = max(min(radius, ruler.bias_change(step)) / 2, NEAR)
         orbit, is_fresh = trial, False
