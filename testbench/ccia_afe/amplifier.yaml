@@ -23,6 +23,9 @@ simulations:
     bench: benches/amplifier.cir
     params: {chopping: 0}
     periodic: {<<: *both_stages, noise: true}
+  amplifier_mismatch:
+    bench: benches/amplifier_mismatch.cir
+    periodic: {period: 1m, output: "v(ampp,ampn)", inputs: [vdm, vcm], freq: [40, 50, 60]}
   stage_top:
     bench: benches/stage.cir
     periodic: &one_stage
@@ -45,6 +48,9 @@ specs:
     levels: [macro, device, layout]
     when:
       pvt: {min: 70.4, max: 72.4}
+      mc:
+        measure: at(db(amplifier_mismatch.gain * amplifier_mismatch.attenuation), 50)
+        note: Capacitor mismatch is assumed.
   stage_gain_min:
     description: One stage, lowest of four codes, 50 Hz
     measure: at(db(stage_lowest.gain), 50)
@@ -72,6 +78,10 @@ specs:
     paper: 89
     min: 89
     levels: [macro, device, layout]
+    when:
+      mc:
+        measure: at(db(amplifier_mismatch.gain / amplifier_mismatch.pac.vcm), 50)
+        note: Capacitor mismatch is assumed.
   dsl_cutoff:
     description: -3 dB of both stages, top code, DSL on
     measure: cutoff_low(amplifier.gain, 50)
