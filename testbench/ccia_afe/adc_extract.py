@@ -20,6 +20,8 @@ CARRIES = [0x003, 0x100, 0x2A0, 0x400, 0x558, 0x6C0, 0x800, 0x954, 0xA80, 0xC10,
 WIDE_TRIALS = 3
 INPUT_RAMP = 0.2 * PERIOD
 TRIP_RESOLUTION_LSB = 1 / 16
+# At its defaults ngspice can step over the latch's regeneration and invert a close decision.
+LATCH_OPTIONS = ".options chgtol=1e-15 trtol=2"
 
 PAIR_GM = "@m.xadc.xcomparator.xinp.xm.m0[gm]"
 LATCH_OUTPUT = "v(xadc.xcomparator.outn)"
@@ -100,7 +102,7 @@ def _probe_carries(bench: Bench, vdd: float) -> tuple[SarModel, float]:
 
 def _find_trip(bench: Bench, model: SarModel, vdd: float) -> tuple[float, Data]:
     """Bisect on real decisions. Return the residue that trips them, and the last simulation."""
-    saves = "" if "sar_comparator_noise" in bench.params else f"\n.save {PAIR_GM} {LATCH_OUTPUT}"
+    saves = "" if "sar_comparator_noise" in bench.params else f".save {PAIR_GM} {LATCH_OUTPUT}"
     resolution = TRIP_RESOLUTION_LSB * 2 * vdd / CODES
     bracket: dict[bool, tuple[float, float]] = {}  # the nearest input and residue of each decision
     vin, stride = model.trial_levels()[MIDSCALE] - resolution / 2, resolution
@@ -108,7 +110,7 @@ def _find_trip(bench: Bench, model: SarModel, vdd: float) -> tuple[float, Data]:
         sequence = Sequence(vdd, vin)
         sequence.logic("sample", CLOCK, False)
         sequence.logic("compare", 2 * CLOCK, True)
-        data = bench.run(extra=sequence.cards(stop=3 * CLOCK) + saves)
+        data = bench.run(extra="\n".join([sequence.cards(stop=3 * CLOCK), LATCH_OPTIONS, saves]))
         decision = _at(data.v("decision"), 3 * CLOCK) / vdd
         if 0.1 < decision < 0.9:
             raise SimulationError(f"the comparator gave no logic level at an input of {vin:.3g} V")
