@@ -30,7 +30,9 @@ def plan(path, **selection):
         (f"{F3}, max: 5, unit: uVrms", "Write unit: Vrms"),
         (f"{F3}, max: .nan", "not a number"),
         (F3, "could never fail"),
-        (f"{F3}, min: ", "could never fail"),
+        (f"{F3}, min: , max: 1", "this limit is empty"),
+        (f"{F3}, max: 5, unit: V/us", "without a prefix"),
+        (f"{F3}, max: 1,800", "without a comma"),
         (f"{F3}, min: 1, expected_fail: false", "give the cause"),
         (f"{F3}, min: 1, when: {{pvt: {{min: 2}}}}", '"pvt" is unknown'),
         (f"{F3}, min: 1, when: {{macro: {{max: 0}}}}", "is above max"),
@@ -72,6 +74,20 @@ def test_a_bad_spec_is_refused(project, spec, cause):
 def test_a_bad_design_is_refused(project, top, cause):
     with pytest.raises(InputError, match=cause):
         plan(project.design(top))
+
+
+@pytest.mark.parametrize(
+    ("resistor", "cause"),
+    [
+        ("r1 in out 1k", "no card reads .param r"),
+        ("x1 in out s\n.subckt s a b r=1k\nr1 a b {r}\n.ends", "no card reads .param r"),
+        ("r1 in out {r}\n.control\nalterparam r = 1k\nreset\n.endc", "ac.cir:6: .* override"),
+    ],
+)
+def test_a_corner_that_would_change_nothing_is_refused(project, resistor, cause):
+    project.write("ac.cir", project.bench.replace("r1 in out {r}", resistor))
+    with pytest.raises(InputError, match=cause):
+        plan(project.design("corners: {nominal: {r: 2k}}"))
 
 
 def test_aliases_that_multiply_are_refused(project):

@@ -98,9 +98,14 @@ def test_a_full_disk_loses_nothing_once_there_is_room(tmp_path, monkeypatch):
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
 def test_an_interrupted_run_resumes_and_leaves_no_process(project, how):
     # The first point never ends, so that a worker is busy when the run is killed.
-    project.write("wait.py", "import os, subprocess\ndef run(bench):\n"
-        f"    if not os.path.exists({str(project.folder / 'go')!r}): subprocess.run(['sleep', '600'])\n"
-        "    return {'x': 1}")  # fmt: skip
+    procedure = f"""
+        import os, subprocess
+        def run(bench):
+            if not os.path.exists({str(project.folder / "go")!r}):
+                subprocess.run(["sleep", "600"])
+            return {{"x": 1}}
+    """
+    project.write("wait.py", procedure)
     top = SWEEP % 20 + "\nsimulations: {wait: {python: 'wait.py:run'}}"
     project.design(top, cutoff=project.cutoff, slow="{measure: wait.x, min: 0}")
     restore = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)  # noqa: E731

@@ -15,7 +15,7 @@ from afeflow._netlist.read import parse_netlist
 from afeflow._simulators.ngspice.batch import run_deck
 from afeflow._simulators.ngspice.session import session
 
-RC = "t\nv1 in 0 dc 1 ac 1 pulse(1 2 0 1n)\nr1 in out 1k\nc1 out 0 1u\n"
+RC = "t\nv1 in 0 dc 1 ac 1 pulse(1 2 0 1n 1n 1 2)\nr1 in out 1k\nc1 out 0 1u\n"
 
 
 @pytest.fixture(scope="module")
@@ -72,6 +72,7 @@ def test_control_blocks(simulate, ending):
         (RC + "r2 out 0 {nothing}\n.op", "nothing"),
         (RC + "e2 out\n.op", "ngspice"),
         (RC + ".control\nop\nif v(out) > 0.5\nquit 1\nend\n.endc", "quit with status 1"),
+        (RC.replace("ac 1", "") + ".ac lin 1 1 1", "no source has an AC value"),
         (RC, "runs no analysis"),
     ],
 )

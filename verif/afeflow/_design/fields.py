@@ -47,6 +47,8 @@ class StrictModel(BaseModel):
                 hint = suggest(str(key), known)
                 if ")" in str(key):
                     hint = "Inside { }, put quotes round a value that holds a comma."
+                elif str(key)[:1].isdigit():
+                    hint = "Write numbers without a comma, and with a point for decimals."
                 raise BadKeyError(key, f"unknown key. {hint}")
         return value
 

@@ -95,7 +95,11 @@ class Statistic(StrictModel):
 class Spec(Override):
     """One measured value and its limits."""
 
-    unit: str = Field("", description="An SI unit with no prefix, dB, bits, LSB, deg or %.")
+    unit: str = Field(
+        "",
+        description="An SI unit with no prefix, dB, bits, LSB, deg or %."
+        " The measure gives its value in this unit: for %, 100 times the fraction.",
+    )
     description: str = Field("", description="What the value means.")
     bench: ExistingFile | None = Field(
         None, description="A plain bench to run, in place of `simulation`."
@@ -137,12 +141,18 @@ class Spec(Override):
                 f'values are in SI base units, so "{unit}" would be misread. Write unit: {base} '
                 f'and put the prefix on the limits, as in "5 {unit}".'
             )
+        parts = [split_unit(part) or (0, "") for part in re.split(r"[/*()^ ]", unit)]
+        if any(all(part) for part in parts) or re.search("pico|nano|micro|milli|kilo|mega", unit):
+            raise ValueError(f'values are in SI base units, so write "{unit}" without a prefix')
         return unit
 
     @model_validator(mode="after")
     def _is_complete(self) -> Self:
         if self.measure is None:
             raise BadKeyError("measure", "this key is required")
+        for key in self.model_fields_set & {"min", "max"}:
+            if getattr(self, key) is None:
+                raise BadKeyError(key, "this limit is empty. Give a number, or leave the key out.")
         if self.bench and self.simulation:
             raise BadKeyError("bench", "give either bench or simulation")
         return self

@@ -10,6 +10,7 @@ from afeflow._base.quantity import parse_spice_number
 from afeflow._netlist.cards import Card, join_assignments, split_assignments
 
 _WORD = re.compile(r"[^\s=(),{}']+")
+_NAME_READ = re.compile(r"\b[a-z_]\w*\b(?!\s*=(?!=))")
 _BIN = re.compile(r"\.\d+$")
 _SETS_TEMPERATURE = re.compile(r"(options?|set)\b.*\btemp\s*=", re.IGNORECASE)
 
@@ -99,6 +100,11 @@ class Netlist:
         values = {name: parse_spice_number(text.strip("{}'()")) for name, text in texts.items()}
         return {name: value for name, value in values.items() if value is not None}
 
+    @cached_property
+    def used_params(self) -> set[str]:
+        """The top-level parameters that something reads."""
+        return _free_names((*self.items, *self.control)) & self.params.keys()
+
     def after(self, library: "Netlist") -> "Netlist":
         """Return this netlist with a library's content ahead of its own."""
         known = set(library.cards)
@@ -181,6 +187,19 @@ class Netlist:
                 first[item.name] = item
             kept.append(item)
         return replace(self, items=tuple(kept))
+
+
+def _free_names(items: Iterable[Item]) -> set[str]:
+    """Return the names that items read, less those that a subcircuit defines for itself."""
+    names: set[str] = set()
+    for item in items:
+        if isinstance(item, Card):
+            names.update(_NAME_READ.findall(item.text.lower().partition(" ")[2]))
+            continue
+        own = [item.header, *(c for c in item.body if c.text[:6].lower() == ".param")]
+        hidden = {name.lower() for card in own for name, _ in split_assignments(card.text)[1]}
+        names |= (_free_names(item.body) - hidden) | _free_names([item.header])
+    return names
 
 
 def _defined_name(item: Item) -> str | None:

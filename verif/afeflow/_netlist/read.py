@@ -8,10 +8,10 @@ from functools import lru_cache
 from pathlib import Path
 
 from afeflow._base.errors import InputError, suggest
-from afeflow._base.quantity import parse_spice_number
 from afeflow._base.text import read_bytes, read_text
+from afeflow._netlist import traps
 from afeflow._netlist.cards import Card, split_cards
-from afeflow._netlist.netlist import Item, Netlist, Subcircuit, all_cards
+from afeflow._netlist.netlist import Item, Netlist, Subcircuit
 
 MAX_INCLUDE_DEPTH = 32
 MAX_INCLUDES = 10_000
@@ -19,9 +19,6 @@ MAX_INCLUDES = 10_000
 _ARGUMENT = re.compile(r""""([^"]*)"|'([^']*)'|(\S+)""")
 _SECTION_EDGE = re.compile(r"(?im)^[ \t]*\.(?:lib[ \t]+([^\s'\"]+)[ \t]*(?:[;$*].*)?$|endl\b)")
 _DATA_FILE = re.compile(r'(?i)\b((?:input_|state_)?file)\s*=\s*"([^"]+)"')
-_AMPERE_OR_ATTO = re.compile(r"(?i)(?<![\w.])[0-9.]+(?:e[-+]?\d+)?a(?![\w.])")
-# A term in braces that holds an operator, unless it is a whole value.
-_BRACED_TERM = re.compile(r"=\s*\{[^{}]*\}(?=\s*$|\s+\w+\s*=)|\{([^{}]*[-+*/^?<>][^{}]*)\}")
 _IGNORED = {".end", ".title", ".backanno"}
 
 
@@ -32,11 +29,12 @@ def read_netlist(path: Path) -> Netlist:
 
 def parse_netlist(text: str, folder: Path = Path(), name: str = "netlist") -> Netlist:
     """Read a deck from text. Its includes are relative to `folder`."""
+    traps.check_text(text, name)
     title, _, body = text.partition("\n")
     reader = _Reader()
     reader.add(split_cards(body, name, first_line=2), folder, ())
     netlist = reader.finish(title.strip() or "*")
-    _check_title(netlist, name)
+    traps.check_title(netlist, name)
     return netlist
 
 
@@ -90,8 +88,8 @@ class _Reader:
                 self._scopes.pop()
                 self._scopes[-1][1].append(Subcircuit(header, tuple(body)))
             elif keyword not in _IGNORED:
-                _check_card(card)
-                self._scopes[-1][1].append(self._attach(_grouped(card), folder))
+                traps.check_card(card)
+                self._scopes[-1][1].append(self._attach(traps.grouped(card), folder))
 
     def _follow(self, card: Card, folder: Path, chain: tuple[_Source, ...]) -> None:
         arguments = ["".join(groups) for groups in _ARGUMENT.findall(card.text)[1:]]
@@ -159,6 +157,7 @@ def _sections(text: str) -> dict[str, tuple[int, int]]:
 
 @lru_cache(maxsize=256)
 def _cards_of(text: str, file: str, section: str | None) -> list[Card]:
+    traps.check_text(text, file)
     sections = _sections(text)
     if section is None:
         if sections:
@@ -171,44 +170,3 @@ def _cards_of(text: str, file: str, section: str | None) -> list[Card]:
         raise InputError(f'{file} has no section "{section}". {suggest(section, sections)}')
     start, end = sections[section]
     return split_cards(text[start:end], file, text.count("\n", 0, start) + 1)
-
-
-def _grouped(card: Card) -> Card:
-    """In a B source ngspice drops braces, and would read x/{a*b} as x/a*b."""
-    if card.text[0] not in "bB" or "{" not in card.text:
-        return card
-    return card.rewritten(_BRACED_TERM.sub(lambda m: f"({m[0]})" if m[1] else m[0], card.text))
-
-
-def _check_card(card: Card) -> None:
-    if card.keyword == ".step":
-        raise InputError(f"{card.place}: ngspice has no .step. Sweep it as a corner variable.")
-    words = card.text.split(None, 3)
-    if card.keyword[0] in "rcl" and len(words) < 4:
-        raise InputError(f"{card.place}: {words[0]} needs two nodes and a value")
-    if card.keyword[0] in "ic" and len(words) == 4 and (found := _AMPERE_OR_ATTO.search(words[3])):
-        number = found[0][:-1]
-        raise InputError(
-            f'{card.place}: "{found[0]}" is {number} on ngspice 39 and {number}e-18 on later '
-            "versions. Write the number without the A."
-        )
-
-
-def _check_title(netlist: Netlist, name: str) -> None:
-    """Refuse a first line that is plainly a card, since ngspice would drop it unseen."""
-    words = netlist.title.lower().replace("(", " ").split()
-    if re.match(r"\.[a-z]+$", words[0] if words else ""):
-        is_card = words[0] != ".title"
-    elif len(words) >= 4 and words[0][0] in "rclvi":
-        has_value = parse_spice_number(words[3]) is not None or words[3].startswith(
-            ("{", "'", "dc", "ac", "sin", "pulse", "pwl")
-        )
-        known = (word for card in all_cards(netlist.items) for word in card.text.lower().split())
-        is_card = has_value and set(words[1:3]) <= {"0", *known}
-    else:
-        is_card = False
-    if is_card:
-        raise InputError(
-            f"{name}:1: the first line of a deck is its title, so ngspice would ignore "
-            f'"{netlist.title}". Put a title line above it.'
-        )

@@ -1,8 +1,10 @@
 """Build the netlist of a bench at a level, corner and sample."""
 
+import re
 from collections.abc import Mapping
 from pathlib import Path
 
+from afeflow._base.errors import InputError
 from afeflow._design.corners import CornerValue
 from afeflow._design.model import Design
 from afeflow._netlist.draws import Sample, at_mean, drawn, has_draws
@@ -34,6 +36,13 @@ class Decks:
         random, settled = self._base(bench, level, corner)
         values = {**corner, **{name.lower(): value for name, value in (params or {}).items()}}
         values.pop("process", None)
+        for card in settled.control:
+            altered = re.match(r"alterparam\s+(\w+)\s*=", card.text.lower())
+            if altered and altered[1] in values:
+                raise InputError(
+                    f"{card.place}: this command would override the design file's {altered[1]}. "
+                    "Remove one of them."
+                )
         netlist = settled.with_params(values)
         if sample:
             pdk = self._design.level(level).pdk
@@ -53,6 +62,10 @@ class Decks:
         """Return the top-level parameters of a bench and of its level's netlists."""
         included = self._library(self._design.level(level).include)
         return {*self._bench(bench).params, *included.params}
+
+    def used(self, bench: Path | None, level: str) -> set[str]:
+        """Return the top-level parameters that a bench's circuit reads."""
+        return self._base(bench, level, {})[0].used_params
 
     def with_level(self, netlist: Netlist, level: str, corner: Corner) -> Netlist:
         """Add a level's netlists and its PDK's models, and drop what is then unused."""

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable
 from pathlib import Path
 
 from afeflow._base.errors import InputError, suggest
+from afeflow._design.expression import Expression
 from afeflow._design.model import NOMINAL, Design
 from afeflow._plan.decks import Decks
 
@@ -61,14 +62,30 @@ def _check_params(design: Design, decks: Decks, levels: list[str]) -> None:
     benches = {simulation.bench for simulation in design.simulations.values()}
     benches |= {spec.bench for spec in design.specs.values() if spec.bench}
 
+    # Python and Verilog can read a parameter that no card does, and so can a measure.
+    scripted = {each.bench for each in design.simulations.values() if each.python or each.cosim}
+    measures = [each.measure for s in design.specs.values() for each in (s, *s.when.values())]
+    expressions = [measure for measure in measures if isinstance(measure, Expression)]
+    measured = {name.rpartition(".")[2] for each in expressions for name in each.signals}
+
     def require(name: str, among: Collection[Path | None], whose: str, *keys: str) -> None:
         declared: set[str] = set()
         # The levels in use come first, so that others are read only if they must be.
         for level in [*levels, *design.level_names]:
-            declared = declared.union(*(decks.declared(bench, level) for bench in among))
-            if name.lower() in declared:
-                return
-        hint = suggest(name, declared | _RESERVED)
+            for bench in among:
+                own = decks.declared(bench, level)
+                declared |= own
+                if name.lower() in own and (
+                    bench in scripted or name.lower() in measured | decks.used(bench, level)
+                ):
+                    return
+        if name.lower() in declared:
+            raise InputError(
+                f"{design.place(*keys, name)}: no card reads .param {name}, so this value would "
+                f"change nothing. Use it as {{{name}}}, and pass it down to any subcircuit that "
+                "has a parameter of that name."
+            )
+        hint = suggest(name, declared or _RESERVED)
         raise InputError(
             f"{design.place(*keys, name)}: {whose} .param {name}, so this value would change "
             f"nothing. {hint}"

@@ -40,7 +40,7 @@ def plot_svg(plot: Plot, traces: Mapping[str, list[Traces]], limits: Mapping[str
     labels = list(dict.fromkeys(n for level in traces.values() for t in level for n in t.curves))
     with mpl.rc_context(_STYLE):
         count = len(labels) if plot.stacked else 1
-        figure = Figure((6.4, max(3.9, 1.35 * count)), layout="constrained")
+        figure = Figure((6.4, max(3.4, 1.35 * count)), layout="constrained")
         panels = list(figure.subplots(count, sharex=True, squeeze=False)[:, 0])
         for rank, (level, corners) in enumerate(reversed(list(traces.items()))):
             for index, label in enumerate(labels):
@@ -124,13 +124,14 @@ def _legend(figure: Figure, panels: Sequence[Axes], limits_only: bool = False) -
     }
     if entries:
         columns = max(1, min(4, 95 // (max(map(len, entries)) + 7)))
+        figure.set_figheight(figure.get_figheight() + 0.2 * -(-len(entries) // columns))
         figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns)
 
 
 def histogram_svg(values: Sequence[float], result: Result) -> bytes:
     """Draw the spread of a spec's samples, with its limits and its published figure."""
     with mpl.rc_context(_STYLE):
-        figure = Figure((6.4, 2.8), layout="constrained")
+        figure = Figure((6.4, 2.6), layout="constrained")
         panel = figure.subplots()
         bins = int(min(40, max(8, 1.5 * len(values) ** 0.5)))
         width = np.ptp(values) or abs(values[0]) * 1e-3 or 1.0

@@ -12,6 +12,7 @@ from afeflow._base.quantity import parse_spice_number
 from afeflow._base.wave import Array, Wave
 from afeflow._netlist.cards import Card
 from afeflow._netlist.netlist import Netlist, all_cards
+from afeflow._netlist.traps import loose_ends
 from afeflow._simulators.ngspice import library, log
 from afeflow._simulators.ngspice.session import Session, session
 
@@ -30,7 +31,11 @@ def run_deck(netlist: Netlist) -> Data:
     signals: dict[str, Signal] = {}
     printed: list[str] = []
     errors: list[str] = []
-    _check_switches(spice, netlist)
+    analyses = {card.keyword.lstrip(".") for card in (*analysis_cards(netlist), *netlist.control)}
+    if "ac" in analyses:
+        _check_ac_source(netlist)
+    if analyses & {"ac", "noise"}:
+        _check_switches(spice, netlist)
     for part in separate_analyses(netlist):
         said = [*spice.load(part.text())]
         notes = [*spice.errors]
@@ -50,7 +55,7 @@ def run_deck(netlist: Netlist) -> Data:
         printed += said
         errors += notes
     measured, failures = measurements(netlist, printed, errors, signals)
-    return Data({**signals, **measured}, failures)
+    return Data({**signals, **measured}, failures, warnings=loose_ends(netlist))
 
 
 def analysis_cards(netlist: Netlist) -> list[Card]:
@@ -128,11 +133,15 @@ def _signal_name(name: str, quantity: int, analysis: str) -> str:
     return f"v({name})" if is_node and not name.startswith(("v(", "@")) else name
 
 
+def _check_ac_source(netlist: Netlist) -> None:
+    sources = [card for card in all_cards(netlist.items) if card.text[0] in "viVI"]
+    sources += [card for card in netlist.control if card.keyword == "alter"]
+    if not any(re.search(r"(?i)\bac(mag)?\b", card.text) for card in sources):
+        raise SimulationError("no source has an AC value, so .ac would give 0 everywhere")
+
+
 def _check_switches(spice: Session, netlist: Netlist) -> None:
     """Refuse small-signal analyses of switches on an ngspice that takes closed ones as open."""
-    analyses = {card.keyword.lstrip(".") for card in (*analysis_cards(netlist), *netlist.control)}
-    if not analyses & {"ac", "noise"}:
-        return
     switch = next((card for card in all_cards(netlist.items) if card.keyword[0] in "sw"), None)
     if switch:
         spice.load(_CLOSED_SWITCH)
