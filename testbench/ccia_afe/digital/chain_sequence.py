@@ -3,8 +3,8 @@
 from typing import Any
 
 import numpy as np
-import sleepecg
 from cocotb.triggers import FallingEdge, RisingEdge, Timer
+from sleepecg.utils import get_toy_ecg
 from spi_host import CODE_MASK, Control, Register, SpiHost, Status
 
 from afeflow.cosim import Link
@@ -37,7 +37,7 @@ async def ecg(dut: Any, link: Link) -> None:
 
 
 def _play_ecg(link: Link) -> None:
-    millivolts, rate = sleepecg.get_toy_ecg()
+    millivolts, rate = get_toy_ecg()
     count = int((link.stop_time - ECG_START) * rate) + 2
     times = np.concatenate([[0], ECG_START + np.arange(count) / rate])
     # From its first value on, so that the amplifiers start in their steady state.

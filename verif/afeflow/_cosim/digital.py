@@ -124,6 +124,7 @@ class Bridge:
         while True:
             await Timer((half_period - 2 - now()) % period + 1, "step")
             edge, idle = now() + 1, 0
+            port.is_between_edges = True
             # Sleeping until the enable rises costs two waits, so it only pays for a longer pause.
             while True:
                 if port.is_enabled(edge * self.tick):

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from cocotb.handle import Immediate
+
 from afeflow._base.errors import InputError, SimulationError, suggest
 from afeflow._base.quantity import format_quantity
 from afeflow._cosim.protocol import Drive, Move, Sense, Watch
@@ -84,9 +86,11 @@ class Input:
         if self.enable is not None and len(self.enable) != 1:
             raise InputError(f"{binding.enable} has {len(self.enable)} bits, but an enable has one")
         self._high = [False] * len(self.nodes)
+        self._unknown = "X" * len(self.nodes)
+        self.is_between_edges = False
 
     def invalidate(self) -> None:
-        self.signal.value = "X" * len(self.nodes)
+        self._set(self._unknown)
 
     def is_enabled(self, seconds: float) -> bool:
         value = "1" if self.enable is None else str(self.enable.value)
@@ -118,4 +122,8 @@ class Input:
             self.write()
 
     def write(self) -> None:
-        self.signal.value = sum(high << bit for bit, high in enumerate(reversed(self._high)))
+        self._set(sum(high << bit for bit, high in enumerate(reversed(self._high))))
+
+    def _set(self, value: int | str) -> None:
+        # Nothing else happens a tick before the clock, so there is no need to wait for a turn.
+        self.signal.value = Immediate(value) if self.is_between_edges else value

@@ -198,7 +198,7 @@ class Lockstep:
         try:
             self._spice.command("run", check=False)
         finally:
-            self._spice.library.ngSpice_Init_Sync(None, None, _idle, None, None)
+            self._spice.library.ngSpice_Init_Sync(None, None, _IDLE, None, None)
         if raised:
             self._spice.command("delete all", check=False)
             raise raised[0]
@@ -246,12 +246,14 @@ def _guide_transient_op(spice: Session, time: float, step: Any) -> bool:
     return True
 
 
-@_SyncCallback
 def _idle(time: float, step: Any, *_: Any) -> int:
     """ngspice cannot be told to stop calling back, so later runs in this process get this."""
     if time < _TRANSIENT_OP_END < time + step[0]:
         _guide_transient_op(session(), time, step)
     return 0
+
+
+_IDLE = _SyncCallback(_idle)
 
 
 def _stop_time(listing: list[list[str]]) -> float:
