@@ -135,6 +135,21 @@ def test_missing_unit(dac, bit, units):
     assert finding.position == pytest.approx(unit)
 
 
+def test_a_plate_without_its_marker_is_not_overlooked(dac):
+    dummy = min(centre(plate) for plate in dac.shapes("fusetop"))
+    dac.cell.remove(dac.at("mim_l_mk", dummy))
+    (finding,) = dac.inspect().all_findings
+    assert (finding.rule, finding.position) == ("unknown device", pytest.approx(dummy))
+
+
+def test_a_gate_with_one_diffusion_is_not_overlooked(pair):
+    pair.box("comp", -30, 0, -28, 1)
+    pair.box("nplus", -31, -1, -27, 2)
+    pair.box("poly2", -29, -0.5, -27.5, 1.5)
+    (finding,) = pair.inspect().findings["lvs"]
+    assert (finding.rule, finding.position) == ("unknown device", pytest.approx((-28.5, 0.5)))
+
+
 def test_a_capacitor_that_is_absent(dac, cells, tmp_path):
     netlist = tmp_path / "more.cir"
     extra = "xmore b1 b0 cap_mim_2f0fF c_width=5u c_length=5u\nx3 top"

@@ -103,6 +103,22 @@ def test_foreign_file(path, spoil, message):
         check(path)
 
 
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        (b"\x12\x06plate", b"\x01\x06plate", "damaged at byte"),
+        (b"\x06\x06top", b"\x06\x06t\xffp", "neither ASCII nor UTF-8"),
+        (b"\x39\x44\xb8", b"\x01\x44\xb8", "its database unit is"),
+    ],
+    ids=["a placement names no cell", "a name is not text", "an absurd unit"],
+)
+def test_one_wrong_byte(path, old, new, message):
+    top = gdstk.Cell("top").add(gdstk.Reference(child := plate()))
+    path.write_bytes(saved(path, child, top).read_bytes().replace(old, new))
+    with pytest.raises(InputError, match=message):
+        check(path)
+
+
 def test_file_cut_off_anywhere(path):
     good = saved(path, plate()).read_bytes()
     for size in range(4, len(good)):

@@ -1,6 +1,5 @@
 """Reads GDS files defensively and writes them reproducibly."""
 
-import struct
 import tempfile
 import warnings
 from datetime import datetime
@@ -10,6 +9,7 @@ import gdstk
 
 from afeflow._base.errors import InputError
 from afeflow._base.text import read_bytes
+from afeflow._layout.gds_records import check_records
 from afeflow._layout.process import Technology
 
 _MICROMETRE = 1e-6
@@ -20,9 +20,7 @@ _FOREIGN = {
     b"\x1f\x8b": "compressed. Unpack it with gunzip",
     b"PK\x03\x04": "a zip archive. Unpack it",
 }
-_UNITS, _ENDLIB, _BGNSTR, _STRNAME, _ENDSTR, _XY, _ENDEL = 0x03, 0x04, 0x05, 0x06, 0x07, 0x10, 0x11
-_ELEMENTS = {0x08, 0x09, 0x0A, 0x0B, 0x0C, 0x15, 0x2D}
-_LAST_RECORD_TYPE = 0x3B
+_FINEST_UNIT, _COARSEST_UNIT = 1e-11, 1e-6
 
 
 def gds_bytes(cell: gdstk.Cell, technology: Technology) -> bytes:
@@ -37,51 +35,30 @@ def gds_bytes(cell: gdstk.Cell, technology: Technology) -> bytes:
 
 def read_gds(path: Path) -> gdstk.Library:
     """The library, scaled to micrometres."""
-    _check_records(path, read_bytes(path))
+    _check_format(path, read_bytes(path))
     try:
         with warnings.catch_warnings():
             # The sanity check reports missing cells, and says where they are used.
             warnings.simplefilter("ignore")
-            return gdstk.read_gds(str(path), unit=_MICROMETRE)
+            library = gdstk.read_gds(str(path), unit=_MICROMETRE)
     except (OSError, RuntimeError, ValueError) as error:
         raise InputError(f"{path}: this GDSII file is damaged: {error}") from None
+    if not _FINEST_UNIT <= library.precision <= _COARSEST_UNIT:
+        raise InputError(
+            f"{path}: its database unit is {library.precision:g} m. Write it with 1 nm."
+        )
+    return library
 
 
-def _check_records(path: Path, content: bytes) -> None:
-    """Walk the records first, since gdstk trusts their order and may crash on a broken file."""
+def _check_format(path: Path, content: bytes) -> None:
     if not content.startswith(_HEADER):
         known = (what for start, what in _FOREIGN.items() if content.startswith(start))
         what = next(known, "not a GDSII file" if content else "empty")
         raise InputError(f"{path}: this is {what}.")
-    offset, state = 0, "start"
-    while offset + 4 <= len(content):
-        length, record = struct.unpack_from(">HB", content, offset)
-        following = _next_state(state, record)
-        if length < 4 or length % 2 or following is None:
-            raise InputError(f"{path}: this GDSII file is damaged at byte {offset}. Write it anew.")
-        if record == _ENDLIB:
-            return
-        offset, state = offset + length, following
-    raise InputError(
-        f"{path}: this GDSII file is cut off after {len(content)} bytes. Write or copy it anew."
-    )
-
-
-_TRANSITIONS = {
-    ("start", _UNITS): "library",
-    ("library", _BGNSTR): "unnamed cell",
-    ("library", _ENDLIB): "end",
-    ("unnamed cell", _STRNAME): "cell",
-    ("cell", _ENDSTR): "library",
-    **{("cell", element): "element" for element in _ELEMENTS},
-    ("element", _XY): "placed element",
-    ("placed element", _XY): "placed element",
-    ("placed element", _ENDEL): "cell",
-}
-_STRUCTURAL = {record for _, record in _TRANSITIONS}
-
-
-def _next_state(state: str, record: int) -> str | None:
-    if record in _STRUCTURAL:
-        return _TRANSITIONS.get((state, record))
-    return state if record <= _LAST_RECORD_TYPE else None
+    try:
+        check_records(content)
+    except EOFError:
+        cause = f"is cut off after {len(content)} bytes. Write or copy it anew"
+        raise InputError(f"{path}: this GDSII file {cause}.") from None
+    except ValueError as error:
+        raise InputError(f"{path}: this GDSII file is damaged {error}. Write it anew.") from None

@@ -18,6 +18,8 @@ from afeflow._layout.schematic import Subcircuit
 from afeflow._simulators.klayout.geometry import Geometry
 from afeflow._simulators.klayout.nets import Nets
 
+_UNKNOWN_DEVICE = "this is no device that LVS knows. Check its markers, implants and terminals"
+
 
 @dataclass(frozen=True)
 class Inspection:
@@ -68,13 +70,17 @@ def inspect_cell(
     comparison = compare(drawn, subcircuit, technology)
     members = measure_matching(drawn, comparison.names, technology)
     findings["lvs"] = [
+        Finding("lvs", "unknown device", _UNKNOWN_DEVICE, (outline,))
+        for outline in (*geometry.outlines(technology.unrecognised), *drawn.malformed)
+    ]
+    findings["lvs"] += [
         with_vacant_sites(finding, members) if finding.rule == MISSING_UNIT else finding
         for finding in comparison.findings
     ]
     if centroid_tolerance is not None:
         findings["matching"] = check_centroids(members, centroid_tolerance)
     inspection = Inspection(gds, cell, findings, members)
-    if comparison.findings:
+    if findings["lvs"]:
         return inspection
     default = substrate.lower() if substrate.lower() in pins else "0"
     return replace(

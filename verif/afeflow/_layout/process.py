@@ -52,6 +52,7 @@ class Technology(Entry):
     derived: Mapping[str, str]
     wiring: Wiring
     devices: Mapping[str, DeviceType]
+    unrecognised: str
     capacitance: Capacitance
     deck_switches: Mapping[str, str]
     rules: Mapping[str, Rule]

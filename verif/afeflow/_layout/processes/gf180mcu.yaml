@@ -102,6 +102,9 @@ devices:
     terminals: [poly, poly, substrate]
     aliases: [ppolyf_u_2k, ppolyf_u_3k]
 
+# What would be made on the wafer and is none of those devices.
+unrecognised: (fusetop - mim) | (gate - ngate - pgate) | ((poly2 & sab) - resistor_poly) | (comp & sab)
+
 # From the Magic technology file of open_pdks, nominal corner. `down` gives [aF/um2, aF/um of edge]
 # to each level below, `up` the aF/um of edge to the next level above. Side by side, two wires
 # have k x length / (gap + offset) aF. Between adjacent metals the manual has 39.4 aF/um2 where
@@ -187,12 +190,12 @@ rules:
   PP.1: {check: width, layer: pplus, value: 0.4}
   PP.2: {check: space, layer: pplus, value: 0.4}
   PP.3a: {check: separation, layer: pplus, other: nactive - butted, value: 0.16}
-  PP.3ci: {check: separation, layer: pplus, other: (ntap & well_edge) - butted, value: 0.16}
-  PP.3cii: {check: separation, layer: pplus, other: ntap - butted, value: 0.08}
+  PP.3ci: {check: separation, layer: pplus, other: ntap - butted, value: 0.08}
+  PP.3cii: {check: separation, layer: pplus, other: (ntap & well_edge) - butted, value: 0.16}
   PP.5a: {check: enclosure, layer: pgate, other: pplus, value: 0.23}
   PP.5b: {check: extension, layer: pactive, other: pplus | butted, value: 0.16}
-  PP.5di: {check: extension, layer: ptap & well_edge, other: pplus | butted, value: 0.16}
-  PP.5dii: {check: extension, layer: ptap, other: pplus | butted, value: 0.02}
+  PP.5di: {check: extension, layer: ptap, other: pplus | butted, value: 0.02}
+  PP.5dii: {check: extension, layer: ptap & well_edge, other: pplus | butted, value: 0.16}
   PP.8a: {check: area, layer: pplus, value: 0.35}
   PP.8b: {check: hole, layer: pplus, value: 0.35}
 

@@ -40,6 +40,9 @@ class Geometry:
     def outline(self, polygon: db.Polygon) -> Outline:
         return tuple((p.x * self.dbu, p.y * self.dbu) for p in polygon.each_point_hull())
 
+    def outlines(self, expression: str) -> list[Outline]:
+        return sorted(self.outline(polygon) for polygon in self.region(expression).each_merged())
+
     def _evaluate(self, node: ast.expr) -> db.Region:
         key = ast.unparse(node)
         if key not in self._regions:

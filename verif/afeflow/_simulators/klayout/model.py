@@ -92,13 +92,19 @@ class DrawnDevice:
 
 @dataclass(frozen=True)
 class Extraction:
-    """The nets and devices of a cell. A net is its index in `shapes`; `channels` are MOS gates."""
+    """The nets and devices of a cell. A net is its index in `shapes`.
+
+    Attributes:
+        channels: The gates of the transistors.
+        malformed: Bodies that gave no device, such as a gate with diffusion on one side only.
+    """
 
     shapes: tuple[Mapping[str, Rectangles], ...]
     devices: tuple[DrawnDevice, ...]
     labels: tuple[Label, ...]
     substrate: int | None
     channels: Rectangles
+    malformed: tuple[Outline, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from afeflow._simulators.klayout.model import (
     DrawnDevice,
     Extraction,
     Label,
+    Outline,
     Rectangles,
     Wiring,
 )
@@ -20,6 +21,7 @@ from afeflow._simulators.klayout.model import (
 SUBSTRATE = "substrate"
 _TERMINALS = {"mos": "DGSB", "capacitor": "AB", "resistor": "ABW"}
 _STAIR_STEP_UM = 0.1
+_MOST_STAIRS = 500
 
 
 class Nets:
@@ -68,7 +70,13 @@ class Nets:
             labels=tuple(self._labels(index)),
             substrate=next((index[n.cluster_id] for n in nets if n.name == SUBSTRATE), None),
             channels=self._rectangles(channels),
+            malformed=tuple(self._malformed()),
         )
+
+    def _malformed(self) -> Iterator[Outline]:
+        for entry in self._engine.each_log_entry():
+            if outline := tuple((p.x, p.y) for p in entry.geometry.each_point_hull()):
+                yield outline
 
     def _recognise(self, model: str, device_type: DeviceType) -> None:
         body = self._geometry.region(device_type.body).dup()
@@ -138,6 +146,7 @@ def _staircase(trapezoid: db.Polygon, step: int) -> list[db.Box]:
     box = trapezoid.bbox()
     if trapezoid.is_box():
         return [box]
+    step = max(step, box.height() // _MOST_STAIRS)
     slices = (
         db.Region(trapezoid) & db.Region(db.Box(box.left, y, box.right, min(y + step, box.top)))
         for y in range(box.bottom, box.top, step)
