@@ -1,5 +1,8 @@
 """Options that several commands share, and how a run's outcome is shown."""
 
+import contextlib
+import sys
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, NoReturn
 
@@ -10,6 +13,13 @@ from afeflow._base.errors import InputError
 if TYPE_CHECKING:
     from afeflow._results.outcome import Outcome
 
+Designs = Annotated[
+    list[str] | None,
+    typer.Argument(
+        metavar="[DESIGN]...",
+        help="Built-in names or YAML files. Default: ./design.yaml, or else every built-in.",
+    ),
+]
 CornerSet = Annotated[str, typer.Option("--corners", metavar="SET", help="The corner set.")]
 OnlyCorners = Annotated[
     list[str] | None,
@@ -49,6 +59,17 @@ def corner_filter(written: list[str] | None) -> dict[str, list[str]]:
             raise InputError(f"--corner {entry}: write NAME=VALUE. To name a set, use --corners.")
         wanted.setdefault(name, []).extend(values.split(","))
     return wanted
+
+
+@contextlib.contextmanager
+def resumable(is_cached: bool) -> Iterator[None]:
+    """Turn Ctrl-C into a message that says how to go on."""
+    try:
+        yield
+    except KeyboardInterrupt:
+        kept = " Finished points are cached: run the same command to resume." if is_cached else ""
+        print(f"Interrupted.{kept}", file=sys.stderr)
+        raise typer.Exit(130) from None
 
 
 def finish(outcome: "Outcome", out: Path) -> NoReturn:

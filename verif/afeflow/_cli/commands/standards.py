@@ -1,6 +1,5 @@
 """afeflow standards"""
 
-import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -13,13 +12,7 @@ app = typer.Typer()
 
 @app.command()
 def standards(
-    designs: Annotated[
-        list[str] | None,
-        typer.Argument(
-            metavar="[DESIGN]...",
-            help="Built-in names or YAML files. Default: ./design.yaml, or else every built-in.",
-        ),
-    ] = None,
+    designs: options.Designs = None,
     standard: Annotated[
         list[str] | None,
         typer.Option(
@@ -59,14 +52,10 @@ def standards(
     how = Options(jobs, timeout, scheduler, not no_cache)
     check_folder(out)
     check_output(out / MATRIX_FILE)
-    try:
+    with options.resumable(how.cache):
         outcome, matrix = assess(
             loaded, limits, how, tests=test or (), level=level, setting=setting, listener=Progress()
         )
-    except KeyboardInterrupt:
-        kept = "" if no_cache else " Finished points are cached: run the same command to resume."
-        print(f"Interrupted.{kept}", file=sys.stderr)
-        raise typer.Exit(130) from None
     try:
         write_folder(outcome, out)
     finally:

@@ -1,6 +1,5 @@
 """afeflow verify"""
 
-import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -13,13 +12,7 @@ app = typer.Typer()
 
 @app.command()
 def verify(
-    designs: Annotated[
-        list[str] | None,
-        typer.Argument(
-            metavar="[DESIGN]...",
-            help="Built-in names or YAML files. Default: ./design.yaml, or else every built-in.",
-        ),
-    ] = None,
+    designs: options.Designs = None,
     corners: options.CornerSet = "nominal",
     corner: options.OnlyCorners = None,
     spec: options.Specs = None,
@@ -50,10 +43,6 @@ def verify(
     how = Options(jobs, timeout, scheduler, not no_cache, waves)
     loaded = load_designs(designs or [])
     check_folder(out)
-    try:
+    with options.resumable(how.cache):
         outcome = verify_designs(loaded, selection, how, Progress(), out)
-    except KeyboardInterrupt:
-        kept = "" if no_cache else " Finished points are cached: run the same command to resume."
-        print(f"Interrupted.{kept}", file=sys.stderr)
-        raise typer.Exit(130) from None
     options.finish(outcome, out)
