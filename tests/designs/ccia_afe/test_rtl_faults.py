@@ -13,7 +13,11 @@ from afeflow import cosim
 ROOT = Path(__file__).resolve().parents[3]
 RTL = "ic/ccia_afe/rtl"
 TESTBENCH = "testbench/ccia_afe"
-SHORT_CHAIN = (f"{TESTBENCH}/benches/chain.cir", "duration=3.005", "duration=0.1")
+# This span holds no beat, so the mains is turned down to match what is left of the ECG.
+SHORT_CHAIN = [
+    (f"{TESTBENCH}/benches/chain.cir", "duration=3.005", "duration=0.1"),
+    (f"{TESTBENCH}/benches/chain_fixture.cir", "mains=0.5", "mains=0.05"),
+]
 
 
 @pytest.fixture
@@ -49,14 +53,19 @@ def test_swapped_dac_bits(plant):
     assert results["conversion_error"].value == pytest.approx(0xA6F + 0.5 - 2668.606, abs=0.01)
 
 
+def test_the_short_chain_passes_without_a_fault(plant):
+    results = verify(plant(*SHORT_CHAIN), "ecg_correlation", "ecg_residual")
+    assert [result.status for result in results.values()] == ["pass", "pass"]
+
+
 def test_swapped_data_bits_spoil_the_correlation(plant):
     swapped = "2'b00, code_i[11:5], code_i[0], code_i[3:1], code_i[4]}"
-    root = plant(SHORT_CHAIN, (f"{RTL}/register_file.v", "2'b00, code_i}", swapped))
+    root = plant(*SHORT_CHAIN, (f"{RTL}/register_file.v", "2'b00, code_i}", swapped))
     assert verify(root, "ecg_correlation")["ecg_correlation"].status == "fail"
 
 
-def test_a_lost_gain_bit_shows_in_the_residual_alone(plant):
-    root = plant(SHORT_CHAIN, (f"{RTL}/register_file.v", "= gain_q[1:0];", "= {2{gain_q[1]}};"))
+def test_a_lost_gain_bit_shows_in_the_residual(plant):
+    root = plant(*SHORT_CHAIN, (f"{RTL}/register_file.v", "= gain_q[1:0];", "= {2{gain_q[1]}};"))
     results = verify(root, "ecg_correlation", "ecg_residual")
     assert results["ecg_residual"].status == "fail"
     assert results["ecg_correlation"].value > 0.9
