@@ -82,6 +82,10 @@ specs:
       mc:
         measure: at(db(amplifier_mismatch.gain / amplifier_mismatch.pac.vcm), 50)
         note: Capacitor mismatch is assumed.
+        expected_fail: >
+          Cf and the ripple loop's capacitor lie outside the choppers. Their assumed mismatch, 4.5 fF against
+          72 pF, alone gives 84 dB at one sigma. The paper's 89 dB is a simulation with only the electrode
+          mismatched.
   dsl_cutoff:
     description: -3 dB of both stages, top code, DSL on
     measure: cutoff_low(amplifier.gain, 50)
@@ -191,10 +195,13 @@ plots:
     limits: [{spec: noise_density, at: 100}]
   noise_contributors:
     title: The largest contributors to the input-referred noise
+    caption: Matched devices lie on top of each other.
     x: {label: Frequency, unit: Hz, log: true, min: 10}
     y: {label: Density, unit: V/sqrt(Hz), log: true, min: 10n, max: 1u}
     curves:
       Total: amplifier.input_density
-      # Weighting by frequency ranks them in the passband, not below the servo's corner.
-      Device: largest(amplifier.contribution * axis(amplifier.gain), 8) / axis(amplifier.gain)
+      # Ranked by their share of the total, in the passband.
+      Device: >
+        largest(amplifier.contribution * mag(amplifier.gain) / amplifier.input_density, 8)
+        * amplifier.input_density / mag(amplifier.gain)
     limits: [{spec: noise_density, at: 100}]
