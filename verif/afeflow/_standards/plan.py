@@ -107,14 +107,14 @@ def _spec(row: Row, simulations: list[str], setting: str | None) -> Spec:
         else ["the limit is unconfirmed" * row.entry.unconfirmed, row.entry.note]
     )
     notes += [f"setting {setting}"] if setting else []
+    limits = {"min": figure.min, "max": figure.max}
     return Spec.model_validate(
         {
             "description": figure.description,
             "simulation": simulations,
             "measure": FunctionRef(_HERE / "readings.py", figure.reading.__name__),
             "unit": figure.unit,
-            "min": figure.min,
-            "max": figure.max,
+            **{key: limit for key, limit in limits.items() if limit is not None},
             "note": "; ".join(filter(None, notes)) or None,
         }
     )

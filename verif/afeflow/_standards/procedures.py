@@ -15,7 +15,7 @@ _MAINS_HZ = (50.0, 60.0)
 def steady(bench: Bench) -> Data:
     data = analyses.steady(_netlist(bench, drive=0), _period(bench))
     currents = [f"i(vlead_{lead})" for lead in ("p", "n", "neutral")]
-    return Data({name: data[name] for name in currents})
+    return Data({name: data[name] for name in currents}, warnings=data.warnings)
 
 
 def gain(bench: Bench) -> Data:
@@ -40,7 +40,8 @@ def _swept(bench: Bench, with_noise: bool) -> Data:
     frequencies = np.unique([low, *grid, high, *notches, bench.params["test_reference"]])
     netlist = _netlist(bench, drive=0)
     data = analyses.response(netlist, _period(bench), ["vsignal"], frequencies, with_noise)
-    return Data({name: data[name] for name in ["gain", *["output_density"] * with_noise]})
+    kept = ["gain", "output_density"] if with_noise else ["gain"]
+    return Data({name: data[name] for name in kept}, warnings=data.warnings)
 
 
 def _netlist(bench: Bench, drive: int) -> Netlist:
