@@ -98,4 +98,3 @@ plots:
     limits:
       - {spec: lpf_cutoff_min, axis: x, at: -3}
       - {spec: lpf_cutoff_max, axis: x, at: -3}
-      - {value: -48, at: 1k, label: lpf_chop_rejection}
