@@ -66,8 +66,3 @@ specs:
     min: 50m
     levels: [device]
     mc: false
-    when:
-      pvt:
-        expected_fail: >-
-          With slow NMOS at 3.0 V and 70 C, the tail transistors of the loops' integrators run out of
-          room: just short at ss, and in triode at sf.
