@@ -94,7 +94,7 @@ def plain_seconds(netlist: Netlist, repeats: int) -> float:
 
 
 def recorded(level: str, count: int, data: Data, repeats: int = 1) -> float:
-    """In a new process, since this one's ngspice still has the co-simulation's callback."""
+    """In a new process, as each co-simulation is."""
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
         return pool.submit(plain_seconds, replay(bench(level, count), data), repeats).result()
 

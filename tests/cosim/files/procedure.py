@@ -1,6 +1,7 @@
 from afeflow import cosim
 
 # With no DC path, ngspice finds the operating point by a transient, which calls back too.
+# The plain run after it must not find that callback still set.
 FLOATING = "rfloat a b 1k\ncfloat b 0 1n"
 
 

@@ -86,7 +86,7 @@ class Follower:
             self._refill()
             spice.wake = min([until, *self._refills.values()]) - TIME_TOLERANCE
             yield None
-            if spice.time > until + 2 * TIME_TOLERANCE:
+            if until + 2 * TIME_TOLERANCE < spice.time < spice.stop_time - TIME_TOLERANCE:
                 raise SimulationError(f"ngspice stepped over the breakpoint at {until:.12g} s")
         self._refill()
 

@@ -3,6 +3,8 @@
 import contextlib
 import tempfile
 from collections import Counter
+from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
+from multiprocessing import get_context
 from multiprocessing.connection import Connection, Pipe
 from pathlib import Path
 from typing import Any
@@ -54,6 +56,15 @@ def cosimulate(netlist: Netlist, job: Job, waves: Path | None = None) -> Data:
                     with contextlib.suppress(SimulationError):
                         icarus.finish(_EXIT_SECONDS)
                     icarus.save_waves(waves)
+
+
+def cosimulate_apart(netlist: Netlist, job: Job, waves: Path | None = None) -> Data:
+    """The same in a fork, for a worker that goes on: a co-simulation leaves ngspice unfit."""
+    try:
+        with ProcessPoolExecutor(1, get_context("fork")) as pool:
+            return pool.submit(cosimulate, netlist, job, waves).result()
+    except BrokenProcessPool:
+        raise SimulationError("ngspice crashed during the co-simulation") from None
 
 
 def replay(netlist: Netlist, data: Data) -> Netlist:

@@ -10,9 +10,9 @@ from pydantic import ValidationError
 from afeflow._base.data import Data
 from afeflow._base.errors import InputError, suggest
 from afeflow._base.quantity import parse_quantity
-from afeflow._base.workers import run_isolated
+from afeflow._base.workers import in_worker, run_isolated
 from afeflow._cosim.protocol import Drive, Job, Sense
-from afeflow._cosim.run import cosimulate, replay
+from afeflow._cosim.run import cosimulate, cosimulate_apart, replay
 from afeflow._design.cosim import CosimSettings, DriveSettings, SenseSettings
 from afeflow._design.fields import BadKeyError
 from afeflow._netlist.draws import at_mean
@@ -32,7 +32,8 @@ def simulate(
     """Co-simulate a job's bench, and leave its deck and waves if the job asks for them."""
     netlist = bench._netlist(params or {}, extra)
     job = _job(settings, netlist, arguments or {})
-    data = cosimulate(netlist, job, waves or bench._next_waves())
+    run = cosimulate_apart if bench._job.python else cosimulate
+    data = run(netlist, job, waves or bench._next_waves())
     bench._keep_deck(lambda: replay(netlist, data))
     return data
 
@@ -52,7 +53,8 @@ def run_bench(
         return simulate(bench, _validate(keys, procedure.parent), params, extra, arguments, waves)
     netlist = _read_bench(Path(bench), params, extra)
     job = _job(_validate(keys, Path(bench).parent), netlist, arguments)
-    return run_isolated(cosimulate, netlist, job, waves, timeout=timeout)
+    run = cosimulate_apart if in_worker() else cosimulate
+    return run_isolated(run, netlist, job, waves, timeout=timeout)
 
 
 def _read_bench(path: Path, params: Mapping[str, float], extra: str) -> Netlist:

@@ -31,6 +31,8 @@ _SyncCallback = ctypes.CFUNCTYPE(
 # never finish. Steps are cut here first, to within the 100 ulps that it takes for the end.
 _JUST_UNDER = 1 - 2e-15
 _TRANSIENT_OP_END = 10e-6 * _JUST_UNDER
+# ngspice cannot be told to stop calling back, so a process runs nothing after a steered transient.
+_IDLE = _SyncCallback(lambda *_: 0)
 _PREFIX = "cosim_"
 # A point that is not yet kept is in no vector, but a resistor's current gives its voltage.
 _PROBE_OHMS = 1e18
@@ -38,6 +40,8 @@ _PROBE_OHMS = 1e18
 _READINGS_PER_SWEEP = 16
 _POINTS_PER_LINE = 4
 _SAME_TIME = 1e-12
+# Newer ngspice halves a step that falls just short of a breakpoint, and so would never end.
+_LAST_STRETCH = 1e-11
 
 
 def with_sources(netlist: Netlist, sources: Mapping[str, Points], min_break: float) -> Netlist:
@@ -161,7 +165,7 @@ class Lockstep:
         """
         raised: list[BaseException] = []
         self._corners = [] if stride else None
-        stop, tail = self.stop_time, retry_until or math.inf
+        stop = self.stop_time
 
         end, started = stop * _JUST_UNDER, False
 
@@ -179,7 +183,9 @@ class Lockstep:
                 if redo or time < self.wake:
                     return 0
             else:
-                if stop - time > tail:
+                if end - time <= (retry_until or _LAST_STRETCH):
+                    step[0] = end - time if end > time else step[0]
+                elif retry_until:
                     step[0] = min(self._stride(time, step[0], stride), 0.49 * (stop - time))
                 elif stride:
                     step[0] = self._stride(time, step[0], stride)
@@ -244,16 +250,6 @@ def _guide_transient_op(spice: Session, time: float, step: Any) -> bool:
     if time + step[0] > _TRANSIENT_OP_END > time:
         step[0] = _TRANSIENT_OP_END - time
     return True
-
-
-def _idle(time: float, step: Any, *_: Any) -> int:
-    """ngspice cannot be told to stop calling back, so later runs in this process get this."""
-    if time < _TRANSIENT_OP_END < time + step[0]:
-        _guide_transient_op(session(), time, step)
-    return 0
-
-
-_IDLE = _SyncCallback(_idle)
 
 
 def _stop_time(listing: list[list[str]]) -> float:
