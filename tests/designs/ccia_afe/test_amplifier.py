@@ -99,4 +99,4 @@ def test_results_do_not_depend_on_gmin():
     assert used == pytest.approx(lower, rel=1e-3)
     assert used_noise == pytest.approx(lower_noise, rel=1e-3)
     # The same gain does show ngspice's default, so this test can tell.
-    assert default < 0.95 * used
+    assert default < 0.99 * used

@@ -21,11 +21,11 @@ simulations:
     params: {amplifier_offset: 10m, stop_time: 26m}
   # With the servo off nothing hides a leak across Cf.
   gmin_used:
-    bench: gmin.cir
+    bench: ../../../../testbench/ccia_afe/benches/stage.cir
     params: {dsl: 0}
     periodic: &leaky {period: 1m, output: "v(outp,outn)", inputs: [vdm], freq: [0.1, 50], noise: true}
-  gmin_lower: {bench: gmin.cir, params: {dsl: 0, leakage: 1e-18}, periodic: *leaky}
-  gmin_default: {bench: gmin.cir, params: {dsl: 0, leakage: 1e-12}, periodic: *leaky}
+  gmin_lower: {bench: gmin_lower.cir, params: {dsl: 0}, periodic: *leaky}
+  gmin_default: {bench: gmin_default.cir, params: {dsl: 0}, periodic: *leaky}
 
 specs:
   transient_50hz:
