@@ -39,7 +39,7 @@ def real_values(wave: Wave) -> Array:
 
 def tones(frequencies: ArrayLike, length: int) -> Array:
     """Return a constant column, then a cosine column and a sine column for each frequency."""
-    phases = 2 * np.pi * np.outer(np.arange(length) - (length - 1) / 2, frequencies)
+    phases = 2 * np.pi * np.outer(np.arange(length) - (length - 1) / 2, np.asarray(frequencies))
     return np.column_stack([np.ones(length), np.cos(phases), np.sin(phases)])
 
 
