@@ -43,7 +43,7 @@ class Adjoint:
 
 def tones(steps: Steps, frequencies: Array) -> Array:
     """Return exp(jwt) against the carrier, by step, stage and frequency."""
-    return np.exp(2j * np.pi * steps.times[..., None] * (frequencies - steps.carrier))
+    return np.asarray(np.exp(2j * np.pi * steps.times[..., None] * (frequencies - steps.carrier)))
 
 
 def solve_adjoint(

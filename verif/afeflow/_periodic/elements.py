@@ -158,7 +158,7 @@ def parse_flat(cards: Iterable[str]) -> FlatNetlist:
 
 
 def _element(card: str, netlist: FlatNetlist) -> Element:
-    name, *words = card.split()
+    name, *words = (re.sub(r"[(),]", " ", card) if card[0] in "efghsw" else card).split()
     kind = name[0]
     if kind == "a":
         return Element(name, (), " ".join(words))

@@ -56,7 +56,7 @@ def flips(circuit: Circuit, orbit: Orbit) -> Iterator[Flip]:
 def unlocated(orbit: Orbit) -> Array:
     """Return the intervals that hold a flip and are still too long."""
     is_long = np.diff(orbit.times) > 2.5 * HALF_WIDTH * orbit.times[-1]
-    return np.flatnonzero(is_long & orbit.flips.any(1))
+    return np.flatnonzero(is_long & orbit.jumps)
 
 
 class Landings:
@@ -71,7 +71,7 @@ class Landings:
         """Aim at the events that this run did not locate, and forget those that have gone."""
         missed = unlocated(orbit)
         holder = np.searchsorted(orbit.times, self._centres).clip(1, len(orbit.times) - 1) - 1
-        centres = self._centres[orbit.flips.any(1)[holder]].tolist()
+        centres = self._centres[orbit.jumps[holder]].tolist()
         found = [flip for flip in flips(self._circuit, orbit) if flip.interval in missed]
         explained = {flip.interval for flip in found if flip.slope}
         for flip in found:
@@ -104,4 +104,4 @@ def _apart(times: Array, others: Array, gap: float, sliver: float | None = None)
     times = times[np.diff(times, prepend=-np.inf) > (gap if sliver is None else sliver)]
     walls = np.concatenate([[-np.inf], np.sort(others), [np.inf]])
     index = np.searchsorted(walls, times)
-    return times[np.minimum(times - walls[index - 1], walls[index] - times) > gap]
+    return np.asarray(times[np.minimum(times - walls[index - 1], walls[index] - times) > gap])

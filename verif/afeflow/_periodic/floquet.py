@@ -31,6 +31,16 @@ class Monodromy:
         shifted = factor * np.eye(len(self.core)) - self.core
         return np.asarray(self.ends @ np.linalg.solve(shifted, self.starts.T @ change))
 
+    def corrected(self, change: Array, culprit: Array, surprise: Array) -> "Monodromy":
+        """Return Broyden's update for a change whose effect was `surprise` more than M says.
+
+        The update lays it on the part of the change that is along `culprit`.
+        """
+        if not abs(culprit @ change) > 0.3 * (culprit @ culprit):
+            return self
+        ends = np.column_stack([self.ends, surprise])
+        return Monodromy(ends, np.column_stack([self.starts, culprit / (culprit @ change)]))
+
     def transposed(self) -> "Monodromy":
         return Monodromy(self.starts, self.ends)
 

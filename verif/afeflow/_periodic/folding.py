@@ -70,7 +70,7 @@ def fold(adjoint: Adjoint, sources: Sequence[NoiseSource]) -> Folded:
     counts = np.gradient(harmonics)[:, None]
     transform = _fourier(steps, harmonics)
     unwind = tones(steps, frequencies).reshape(2 * steps.count, -1)
-    for row in np.flatnonzero(~is_white):
+    for row in np.flatnonzero(~is_white).tolist():
         source = sources[row]
         if (powers[row] < _NEGLIGIBLE * white * sidebands.min(0) ** source.slope).all():
             powers[row] /= np.maximum(np.abs(frequencies), sidebands.min(0)) ** source.slope

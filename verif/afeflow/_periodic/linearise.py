@@ -73,7 +73,7 @@ def through_edges(circuit: Circuit, orbit: Orbit) -> Orbit:
     ]
     leaps = np.abs(np.diff(orbit.across(ports), axis=0)).max(1, initial=0)
     parts = np.clip(np.ceil(leaps / _LEAP), 1, 16).astype(int)
-    return orbit.subdivided(np.where(orbit.flips.any(1), 1, parts))
+    return orbit.subdivided(np.where(orbit.jumps, 1, parts))
 
 
 def linearise(
@@ -96,7 +96,7 @@ def linearise(
     data = (stamps[:, len(fixed) :] @ np.hstack(values).T).T
     data = data + stamps[:, : len(fixed)] @ np.array([*constants, *constants_c], complex)
     real, imaginary = np.ascontiguousarray(data.real), np.ascontiguousarray(data.imag)
-    jumps = orbit.flips.any(1)
+    jumps = orbit.jumps
     return LinearSystem(circuit.size, rows, columns, orbit.times, real, imaginary, jumps, kicks)
 
 
@@ -128,7 +128,9 @@ def noise_sources(circuit: Circuit, orbit: Orbit, tolerance: float) -> list[Nois
             used = np.flatnonzero(series.any(0))
             if len(used):
                 ports = tuple(device.outputs[pin] for pin in used)
-                sources.append(NoiseSource(device.element.label, ports, series[:, used], slope))
+                sources.append(
+                    NoiseSource(circuit.owner(device.element), ports, series[:, used], slope)
+                )
     return sources
 
 
@@ -141,7 +143,7 @@ def _plan(
     padded = [(*device.inputs, *[(GROUND, GROUND)] * BUSES)[:BUSES] for device in smooth]
     paths = orbit.across([port for ports in padded for port in ports])
     paths = paths.reshape(count, len(smooth), BUSES).transpose(1, 0, 2)
-    after_flip = np.append(False, orbit.flips.any(1))  # a kick relies on the tangent there
+    after_flip = np.append(False, orbit.jumps)  # a kick relies on the tangent there
     chords = zip(paths, *choose_chords(paths, orbit.times, tolerance, after_flip), strict=True)
     wanted: dict[Specimen, list[Array]] = {}
     places = []
@@ -162,7 +164,8 @@ def _plan(
             offsets.append(sum(map(len, wanted.setdefault(specimen, []))))
             wanted[specimen].append(points)
         places.append((offsets, before, after, along))
-    jobs, rows = [], {}
+    jobs: list[Job] = []
+    rows = {}
     for specimen, parts in wanted.items():
         unique, inverse = np.unique(np.vstack(parts), axis=0, return_inverse=True)
         rows[specimen] = len(jobs), inverse.ravel()

@@ -16,7 +16,7 @@ _CONTRIBUTORS = 5
 
 def draw(result: SteadyState | Response, output: str, path: Path) -> None:
     count = 1 if isinstance(result, SteadyState) else 2 + isinstance(result, Noise)
-    figure = Figure((8, 1.6 + 2.3 * count), layout="constrained")
+    figure = Figure((9, 1.6 + 2.3 * count), layout="constrained")
     panels = list(figure.subplots(count, sharex=True, squeeze=False)[:, 0])
     if isinstance(result, SteadyState):
         panels[0].plot(result.output.x, result.output.y)
@@ -42,7 +42,7 @@ def _response(panels: list[Axes], response: Response, output: str) -> None:
             frequency, 20 * np.log10(np.where(level, level, np.nan)), style, label=name
         )
     panels[0].set_ylabel(f"Gain to {output} (dB)")
-    panels[0].legend(frameon=False, fontsize="small")
+    panels[0].legend(frameon=False, fontsize="small", loc="upper left", bbox_to_anchor=(1, 1))
     panels[1].semilogx(frequency, np.unwrap(response.phase_deg[order], period=360), style)
     panels[1].set_ylabel("Phase (deg)")
     panels[-1].set_xlabel("Frequency")
@@ -53,4 +53,4 @@ def _response(panels: list[Axes], response: Response, output: str) -> None:
             panels[2].loglog(frequency, density[order], linewidth=1, label=name)
         limits = (total.min() / 30, total.max() * 2)
         panels[2].set(ylabel=f"Output noise ({unit_of(output)}/√Hz)", ylim=limits)
-        panels[2].legend(frameon=False, fontsize="small")
+        panels[2].legend(frameon=False, fontsize="small", loc="upper left", bbox_to_anchor=(1, 1))

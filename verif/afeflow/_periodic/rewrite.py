@@ -1,5 +1,6 @@
 """Turn elements with hidden parts into plain ones, whose every state is a node or a branch."""
 
+import math
 import re
 from collections.abc import Iterator
 from dataclasses import replace
@@ -14,7 +15,7 @@ _SIMPLE_MOS_LEVELS = (1, 2, 3, 6, 9)
 def expose(netlist: FlatNetlist) -> dict[str, str]:
     """Rewrite the netlist, and return for each new element the device that it is a part of."""
     elements: list[Element] = []
-    owners = {}
+    owners: dict[str, str] = {}
     for element in netlist.elements:
         if element.kind == "k":
             _check_coupling(element, netlist)
@@ -27,8 +28,12 @@ def expose(netlist: FlatNetlist) -> dict[str, str]:
         else:
             elements.append(element)
     nodes = dict.fromkeys(node for element in elements for node in element.nodes if node != "0")
-    if ohms := netlist.option("rshunt", 0):
-        elements += [Element(f"rshunt_{node}", (node, "0"), f"{ohms} noisy=0") for node in nodes]
+    # ngspice adds these to its matrix, not to its listing.
+    if siemens := netlist.option("gshunt", 0) + 1 / (netlist.option("rshunt", 0) or math.inf):
+        tail = f"{1 / siemens!r} noisy=0"
+        elements += [Element(f"rshunt_{node}", (node, "0"), tail) for node in nodes]
+    if farads := netlist.option("cshunt", 0):
+        elements += [Element(f"cshunt_{node}", (node, "0"), repr(farads)) for node in nodes]
     netlist.elements = elements
     return owners
 
@@ -68,7 +73,7 @@ def _with_parts_outside(element: Element, netlist: FlatNetlist) -> Iterator[Elem
         return
     if "rb" in cleared and "rbm" in values:
         cleared["rbm"] = 0.0
-    name = f"{model.name}_bare"
+    name = f"{model.name}_no_{'_'.join(cleared)}"
     if name not in netlist.models:
         netlist.add_model(model.changed(name, **cleared))
     nodes = list(element.nodes)

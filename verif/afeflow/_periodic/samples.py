@@ -37,6 +37,11 @@ class Orbit:
         moved = np.abs(np.diff(self.levels, axis=0)) > _ROUNDING
         return np.hstack([switched, (np.diff(sides, axis=0) != 0) & moved])
 
+    @cached_property
+    def jumps(self) -> Array:
+        """Which intervals hold a flip."""
+        return np.asarray(self.flips.any(1))
+
     def across(self, ports: Sequence[Port], start: float = 0.0) -> Array:
         """Return what each port reads, by sample. A port that reads the time adds `start`."""
         plus, minus = np.array(ports, int).reshape(-1, 2).T

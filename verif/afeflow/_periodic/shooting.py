@@ -15,7 +15,7 @@ from afeflow._base.quantity import format_quantity
 from afeflow._base.wave import Array
 from afeflow._periodic.circuit import Circuit
 from afeflow._periodic.floquet import Monodromy, monodromy
-from afeflow._periodic.linearise import linearise
+from afeflow._periodic.linearise import linearise, through_edges
 from afeflow._periodic.orbit import Integrator
 from afeflow._periodic.radau import Steps
 from afeflow._periodic.samples import Orbit
@@ -25,12 +25,17 @@ log = logging.getLogger(__name__)
 
 MAX_ITERATIONS = 60
 SETTLED = 2e-6  # volts that the state may still be from the orbit
-NEAR = 5e-3  # volts from the orbit at which the time grid is frozen
+NEAR = 5e-3  # volts
+# Volts from the orbit at which the time grid is frozen. Until then each run splits a switch's
+# charge a little differently, and slow modes magnify that.
+_FREEZE = 0.1
 _FIRST_RADIUS = 0.3  # volts
+_LEAST_RETREAT = 0.04  # volts
+_SAME_BIAS = 1e-3  # volts
 _LEAST_DAMPING = 1e-11  # holds a mode that never decays where it is
 _DAMPINGS = np.geomspace(10, _LEAST_DAMPING, 37)  # the inverse of the step, in periods
-_JACOBIAN_TOLERANCE = 0.03
-_JACOBIAN_SAMPLES = 120
+_JACOBIAN_TOLERANCE = 0.01
+_JACOBIAN_SAMPLES = 300
 
 
 @dataclass(frozen=True)
@@ -55,12 +60,13 @@ def shoot(
     is_fresh = False
     best: tuple[float, Shot] | None = None
     stalls = 0
-    keep_grid = grid is not None
+    keep_grid, last_grid = grid is not None, grid
+    measured_at = orbit.states[0, :-1]
     for _ in range(MAX_ITERATIONS):
-        if jacobian is None:
-            jacobian, is_fresh = rough_jacobian(circuit, orbit), True
         start, end = orbit.states[0, :-1], orbit.states[-1, :-1]
         residual = end - start
+        if jacobian is None:
+            jacobian, is_fresh, measured_at = rough_jacobian(circuit, orbit), True, start
         newton = residual + jacobian.echo(residual, 1 + _LEAST_DAMPING)
         distance = ruler.distance(newton, orbit)
         worst = circuit.name(ruler.worst(newton, orbit))
@@ -77,9 +83,9 @@ def shoot(
         damping, step = _trusted_step(jacobian, residual, ruler, radius)
         size = ruler.distance(step, orbit)
         ahead = ruler.distance(step - residual, orbit)  # without what one period forgets
-        if ahead < NEAR and damping == _LEAST_DAMPING and grid is None:
+        if ahead < _FREEZE and damping == _LEAST_DAMPING and grid is None:
             grid = orbit.times
-        elif ahead > 10 * NEAR and not keep_grid:
+        elif ahead > 5 * _FREEZE and not keep_grid:
             grid = None
         try:
             trial = integrator.run(np.append(start + step, 0.0), orbit, grid)
@@ -92,17 +98,24 @@ def shoot(
         miss = ruler.distance(jacobian.echo(surprise, 1 + damping), orbit) / size
         log.debug("  step %.1e over %.1e periods missed by %.2g", size, 1 / damping, miss)
         reach = ruler.bias_change(step - residual)
-        if miss > 1.5 and reach > _FIRST_RADIUS / 3:  # thrown into saturation, so go back
-            radius = min(radius, reach) / 4
+        if miss > 1.5 and reach > _LEAST_RETREAT:  # thrown far off, so go back
+            radius = min(radius, reach) / 3
             jacobian = jacobian if is_fresh else None
             continue
         if miss < 0.3:
             radius = max(radius, min(2 * radius, 2.5 * reach))
         elif miss > 0.8 and is_fresh and size > NEAR:
             radius = max(min(radius, ruler.bias_change(step)) / 2, NEAR)
-        orbit, is_fresh = trial, False
-        if miss > 0.2 and ruler.is_nonlinear:
-            jacobian = None
+        if miss > 0.2:
+            # While no bias moves, a miss lies between ngspice's integration rule and ours, as in
+            # a sharp resonance. Measuring again would not mend that.
+            moved = trial.states[0, :-1] - measured_at
+            is_retimed = circuit.switches and ruler.distance(moved, orbit) > _SAME_BIAS
+            if is_retimed or ruler.bias_change(moved) > _SAME_BIAS:
+                jacobian = None
+            elif grid is last_grid and size > 20 * SETTLED:
+                jacobian = jacobian.corrected(step, step - residual, surprise)
+        orbit, is_fresh, last_grid = trial, False, grid
     raise _failure(circuit, orbit, ruler)
 
 
@@ -123,12 +136,14 @@ def rough_jacobian(circuit: Circuit, orbit: Orbit) -> Monodromy:
     """Linearise on a share of the samples: an error here only slows the iteration."""
     count = len(orbit.times)
     kept = np.arange(count) % max(1, min(4, count // _JACOBIAN_SAMPLES)) == 0
-    flips = orbit.flips.any(1)
+    flips = orbit.jumps
     kept[-1] = True
     kept[:-1] |= flips
     kept[1:] |= flips
     coarse = orbit.only(kept)
-    system = linearise(circuit, coarse, _JACOBIAN_TOLERANCE, find_kicks(circuit, orbit))
+    system = linearise(
+        circuit, through_edges(circuit, coarse), _JACOBIAN_TOLERANCE, find_kicks(circuit, orbit)
+    )
     steps = Steps(system, coarse.times)
     steps.keep_factors = False
     return monodromy(steps, 1e-9)
@@ -142,10 +157,9 @@ class Ruler:
         self._inductors = [
             self._nodes + index for index, name in enumerate(circuit.branches) if name[0] == "l"
         ]
-        ports = [p for device in circuit.devices for p in device.inputs]
+        ports = [port for device in circuit.devices for port in device.inputs]
         ports = [port for port in ports if -1 <= port[0] < self._nodes]
         self._plus, self._minus = np.array(ports, int).reshape(-1, 2).T
-        self.is_nonlinear = bool(circuit.devices or circuit.switches)
 
     def volts(self, change: Array, orbit: Orbit) -> Array:
         """A current counts by its share of its own peak, and so does a voltage above 1 V."""

@@ -124,9 +124,8 @@ def _pulse(source: Element, numbers: list[float], period: float) -> Waveform:
     if count:
         raise _not_periodic(source, period, "an eighth PULSE value limits the number of pulses")
     cycles = _cycles(source, own, period)
-    if not width and fall > 1e-3 * own:
-        raise source.refusal("ngspice 39 takes a pulse width of 0 as endless. Write 1p")
-    if not width and rise + fall < 0.999 * own:
+    # A sawtooth comes out the same either way.
+    if not width and (fall > 1.001e-3 * own or rise + fall < 0.999 * own):
         raise source.refusal("ngspice 39 takes a pulse width of 0 as endless. Write 1p")
     edge = _IDEAL_EDGE * own
     times = np.cumsum([0.0, rise or edge, width, fall or edge])
@@ -161,7 +160,7 @@ def _cycle(
             points.append((time, float(value)))
         elif value != points[-1][1]:
             points.append((points[-1][0] + edge, float(value)))
-    last = float(np.interp(own, *zip(*points, strict=True)))
+    last = float(np.interp(own, [t for t, _ in points], [v for _, v in points]))
     points = [point for point in points if point[0] < own * (1 - 1e-12)]
     if not math.isclose(last, values[0], abs_tol=1e-9 * np.ptp(values)):
         points.append((max(own - edge, (own + points[-1][0]) / 2), last))

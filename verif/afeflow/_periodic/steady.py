@@ -24,6 +24,7 @@ _WARN_ABOVE = 5  # times that
 # The samples x circuit size that the orbit may grow to for an output's sake, and for any node's.
 _MAX_WORK, _CHEAP_WORK = 1_000_000, 40_000
 _MAX_SAMPLES = 8000
+_SMALL_CIRCUIT = 60  # unknowns
 
 
 class Steady:
@@ -125,16 +126,21 @@ class Steady:
         """
         orbit, jacobian = self.shot.orbit, self.shot.jacobian
         kept = np.arange(len(orbit.times))[::-1] % 2 == 0
-        kept[:-1] |= orbit.flips.any(1)
-        kept[1:] |= orbit.flips.any(1)
+        kept[:-1] |= orbit.jumps
+        kept[1:] |= orbit.jumps
         try:
             coarse = self._integrator.run(orbit.states[0], orbit, orbit.times[kept])
+            drift = (coarse.states[-1] - orbit.states[-1])[:-1]
+            lasting = jacobian.echo(drift, 1 + 1e-9)
+            if self.circuit.size < _SMALL_CIRCUIT and np.abs(lasting).max() < 1:
+                # Following it round shows an error of phase too.
+                start = coarse.states[-1] + np.append(lasting, 0.0)
+                coarse, lasting = self._integrator.run(start, orbit, orbit.times[kept]), 0 * lasting
         except SimulationError:
             self._warnings = ["the error of the time steps is unknown: a check run failed"]
             return 0.0, np.inf
         fine = np.column_stack([np.interp(coarse.times, orbit.times, x) for x in orbit.states.T])
         change = (coarse.states - fine)[:, :-1]
-        lasting = jacobian.echo(change[-1], 1 + 1e-9)
         shares = np.gradient(coarse.times) / self.circuit.period
         self.step_errors = (np.sqrt(shares @ change**2) + np.abs(lasting)) / 3
         ruler = Ruler(self.circuit)

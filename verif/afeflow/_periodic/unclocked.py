@@ -10,6 +10,7 @@ from afeflow._periodic.linearise import NoiseSource
 from afeflow._periodic.request import Request
 from afeflow._periodic.samples import Orbit
 from afeflow._periodic.small_signal import Sweep
+from afeflow._simulators.ngspice.probe import UNSET_GENERATORS
 from afeflow._simulators.ngspice.stationary import gain_and_noise
 
 
@@ -53,7 +54,9 @@ def ngspice_sweep(
     owners = {card.split()[0]: circuit.owner(circuit.elements[n]) for n, card in cards.items()}
     for name, density in densities.items():
         found = re.fullmatch(r"onoise[._](.+)[._]([a-z0-9]+)", name)
-        if found and found[1] in owners and name[7:] not in owners and density.any():
+        if not found or found[2] in UNSET_GENERATORS:
+            continue
+        if found[1] in owners and name[7:] not in owners and density.any():
             slope = float(found[2] == "1overf")
             sources.append(NoiseSource(label(owners[found[1]]), (), np.empty(0), slope))
             powers.append(density**2)

@@ -20,6 +20,8 @@ from afeflow._base.wave import Array
 from afeflow._simulators.ngspice.session import Session, session
 
 BUSES = 3
+# For a diode with no sidewall, ngspice 46 lists these with another device's values.
+UNSET_GENERATORS = ("idsw", "rsw", "1overfsw")
 # ngspice's cost for each device grows with the deck, and loading a copy costs three readings.
 _COPIES_A_DECK = 24
 _BIASES_A_COPY = 32
@@ -116,9 +118,12 @@ def generators(jobs: Sequence[Job], options: str) -> list[dict[str, Generator]]:
             if not names:
                 names += filter(None, map(_GENERATOR.fullmatch, spice.vector_names(plot)))
             values = _fetch(spice, [b"onoise_spectrum", *(name[0].encode() for name in names)])
-            if not np.allclose((values[1:] ** 2).sum(0), values[0] ** 2, rtol=1e-6, atol=1e-37):
+            total, parts = values[0], values[1:].copy()
+            if not _adds_up(parts, total):
+                parts[[name[2] in UNSET_GENERATORS for name in names]] = 0
+            if not _adds_up(parts, total):
                 raise SimulationError("a device's noise is not the sum of its named generators")
-            return values[1:]
+            return parts
 
         values = np.array(list(_rounds(spice, jobs, copies, read)))
         for column, name in enumerate(names):
@@ -131,6 +136,11 @@ def generators(jobs: Sequence[Job], options: str) -> list[dict[str, Generator]]:
         {name: _decode(table, len(specimen.excited)) for name, table in found.items()}
         for (specimen, _), found in zip(jobs, readings, strict=True)
     ]
+
+
+def _adds_up(parts: Array, total: Array) -> bool:
+    with np.errstate(over="ignore", invalid="ignore"):
+        return bool(np.allclose((parts**2).sum(0), total**2, rtol=1e-6, atol=1e-37))
 
 
 def _decode(readings: Array, pins: int) -> Generator:
