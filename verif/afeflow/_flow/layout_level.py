@@ -6,9 +6,12 @@ from pathlib import Path
 from afeflow._design.model import LAYOUT_LEVEL, NOMINAL, Design
 from afeflow._plan.plan import Selection
 from afeflow._results.outcome import Outcome
+from afeflow._run.listener import Listener
 
 
-def with_layouts(designs: Sequence[Design], selection: Selection, folder: Path) -> Outcome:
+def with_layouts(
+    designs: Sequence[Design], selection: Selection, folder: Path, listener: Listener | None = None
+) -> Outcome:
     """Return the designs with their level `layout`, and the checks' results and pictures.
 
     Layouts are drawn for a full nominal run, and for any run at that level.
@@ -19,6 +22,7 @@ def with_layouts(designs: Sequence[Design], selection: Selection, folder: Path) 
         if design.layout and (is_full or LAYOUT_LEVEL in selection.levels):
             from afeflow._layout.prepare import prepare
 
+            (listener or Listener()).step(f"Drawing and checking the layout of {design.name}")
             prepared = prepare(design, folder / design.name)
             design = prepared.design
             outcome.results += prepared.results

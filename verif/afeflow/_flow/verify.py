@@ -32,7 +32,7 @@ def verify_designs(
 ) -> Outcome:
     """Layout files go to `out`/layout, or are not kept."""
     with tempfile.TemporaryDirectory() as scratch:
-        drawn = with_layouts(designs, selection, Path(out or scratch, LAYOUT_LEVEL))
+        drawn = with_layouts(designs, selection, Path(out or scratch, LAYOUT_LEVEL), listener)
         is_extracted = any(LAYOUT_LEVEL in design.levels for design in drawn.designs)
         if drawn.results and LAYOUT_LEVEL in selection.levels and not is_extracted:
             return drawn  # a layout that fails LVS has nothing to simulate; its results say why

@@ -22,6 +22,9 @@ class Progress(Listener):
         self._started = self._shown = time.monotonic()
         self._history: deque[tuple[float, int]] = deque(maxlen=2000)
 
+    def step(self, name: str) -> None:
+        self._say(name)
+
     def start(self, total: int) -> None:
         self._total, self._done = total, 0
         self._history.clear()

@@ -8,6 +8,9 @@ from afeflow._results.result import Result
 class Listener:
     """Hears nothing. A front overrides what it shows."""
 
+    def step(self, name: str) -> None:
+        """Slow work ahead of the simulations begins."""
+
     def start(self, total: int) -> None:
         """`total` values will be measured."""
 
