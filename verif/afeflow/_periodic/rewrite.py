@@ -77,9 +77,8 @@ def _with_parts_outside(element: Element, netlist: FlatNetlist) -> Iterator[Elem
     if name not in netlist.models:
         netlist.add_model(model.changed(name, **cleared))
     nodes = list(element.nodes)
-    warmth = (
-        f" temp={_celsius(element, netlist)}" if {"temp", "dtemp"} & {*element.settings} else ""
-    )
+    above = _celsius(element, netlist) - netlist.option("temp", 27.0)
+    warmth = f" dtemp={above!r}" if above else ""
     for pin, resistance in ohms.items():
         if resistance:
             nodes[pin] = f"{element.label}.inner{pin}"

@@ -4,13 +4,12 @@ import re
 
 import numpy as np
 
+from afeflow._base.errors import SimulationError
 from afeflow._periodic.circuit import Circuit
-from afeflow._periodic.elements import label
 from afeflow._periodic.linearise import NoiseSource
 from afeflow._periodic.request import Request
 from afeflow._periodic.samples import Orbit
 from afeflow._periodic.small_signal import Sweep
-from afeflow._simulators.ngspice.probe import UNSET_GENERATORS
 from afeflow._simulators.ngspice.stationary import gain_and_noise
 
 
@@ -26,7 +25,8 @@ def ngspice_sweep(
         cards[name] = " ".join([name, *element.nodes, value])
     for element, _, power in circuit.resistors:
         kelvin = circuit.kelvin * power / circuit.thermal_noise(1 / abs(float(element.tail)))
-        cards[element.name] += f" temp={kelvin - 273.15!r}" if power else " noisy=0"
+        # With temp= in place of dtemp=, ngspice 46 makes a resistor too noisy.
+        cards[element.name] += f" dtemp={kelvin - circuit.kelvin!r}" if power else " noisy=0"
     # ngspice 39 takes every switch as open in .ac.
     for switch, conductance in zip(circuit.switches, orbit.switches[0].tolist(), strict=True):
         name, (first, second, *_) = switch.element.name, switch.element.nodes
@@ -50,20 +50,19 @@ def ngspice_sweep(
     gains, densities = gain_and_noise(
         "\n".join(deck), "afeflow_output", inputs, request.frequencies, noise=request.noise
     )
-    sources, powers = [], []
-    owners = {card.split()[0]: circuit.owner(circuit.elements[n]) for n, card in cards.items()}
-    for name, density in densities.items():
-        found = re.fullmatch(r"onoise[._](.+)[._]([a-z0-9]+)", name)
-        if not found or found[2] in UNSET_GENERATORS:
-            continue
-        if found[1] in owners and name[7:] not in owners and density.any():
-            slope = float(found[2] == "1overf")
-            sources.append(NoiseSource(label(owners[found[1]]), (), np.empty(0), slope))
-            powers.append(density**2)
     count = len(request.frequencies)
+    silent = np.zeros(count)
+    squares = {re.sub(r"[._]", "_", name): density**2 for name, density in densities.items()}
+    sources, powers = [], []
+    for name, card in cards.items():
+        key = "onoise_" + card.split()[0].replace(".", "_")
+        total, flicker = squares.get(key, silent), squares.get(f"{key}_1overf", silent)
+        for slope, power in ((0.0, (total - flicker).clip(0)), (1.0, flicker)):
+            if power.any():
+                owner = circuit.owner(circuit.elements[name])
+                sources.append(NoiseSource(owner, (), np.empty(0), slope))
+                powers.append(power)
     table = np.array(powers).reshape(-1, count)
-    rest = densities.get("onoise_spectrum", np.zeros(count)) ** 2 - table.sum(0)
-    if (rest > 1e-6 * table.sum(0)).any():  # generators whose names were not understood
-        sources.append(NoiseSource("other", (), np.empty(0), 0.0))
-        table = np.vstack([table, rest.clip(0)])
+    if not np.allclose(table.sum(0), squares.get("onoise_spectrum", silent), rtol=1e-4, atol=1e-37):
+        raise SimulationError("ngspice's noise is not the sum of that of its devices")
     return Sweep(gains, table, np.zeros(count, bool)), sources

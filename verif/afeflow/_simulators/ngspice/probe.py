@@ -21,7 +21,7 @@ from afeflow._simulators.ngspice.session import Session, session
 
 BUSES = 3
 # For a diode with no sidewall, ngspice 46 lists these with another device's values.
-UNSET_GENERATORS = ("idsw", "rsw", "1overfsw")
+_UNSET_GENERATORS = ("idsw", "rsw", "1overfsw")
 # ngspice's cost for each device grows with the deck, and loading a copy costs three readings.
 _COPIES_A_DECK = 24
 _BIASES_A_COPY = 32
@@ -120,7 +120,7 @@ def generators(jobs: Sequence[Job], options: str) -> list[dict[str, Generator]]:
             values = _fetch(spice, [b"onoise_spectrum", *(name[0].encode() for name in names)])
             total, parts = values[0], values[1:].copy()
             if not _adds_up(parts, total):
-                parts[[name[2] in UNSET_GENERATORS for name in names]] = 0
+                parts[[name[2] in _UNSET_GENERATORS for name in names]] = 0
             if not _adds_up(parts, total):
                 raise SimulationError("a device's noise is not the sum of its named generators")
             return parts
