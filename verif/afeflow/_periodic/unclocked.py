@@ -57,11 +57,11 @@ def ngspice_sweep(
     for name, card in cards.items():
         key = "onoise_" + card.split()[0].replace(".", "_")
         total, flicker = squares.get(key, silent), squares.get(f"{key}_1overf", silent)
-        for slope, power in ((0.0, (total - flicker).clip(0)), (1.0, flicker)):
-            if power.any():
+        for slope, part in ((0.0, (total - flicker).clip(0)), (1.0, flicker)):
+            if part.any():
                 owner = circuit.owner(circuit.elements[name])
                 sources.append(NoiseSource(owner, (), np.empty(0), slope))
-                powers.append(power)
+                powers.append(part)
     table = np.array(powers).reshape(-1, count)
     if not np.allclose(table.sum(0), squares.get("onoise_spectrum", silent), rtol=1e-4, atol=1e-37):
         raise SimulationError("ngspice's noise is not the sum of that of its devices")
