@@ -7,7 +7,7 @@ import pytest
 
 import afeflow
 
-DESIGN = Path(__file__).with_name("amplifier_checks") / "design.yaml"
+DESIGN = Path(__file__).with_name("amplifier_checks") / "checks.yaml"
 
 CLOCK = 1e3
 UNIT = 591.3e-15
