@@ -9,7 +9,7 @@ import jinja2
 from afeflow._design.model import Design
 from afeflow._report.rows import Row, rows_by_design
 from afeflow._results import words
-from afeflow._results.outcome import Outcome, Picture
+from afeflow._results.outcome import Outcome, Picture, Traces
 from afeflow._results.result import exit_status, point_text
 from afeflow._results.summary import CONFIDENCE, design_yields
 
@@ -65,12 +65,12 @@ def _pictures(
     # Matplotlib loads only where there is something to draw.
     for key, plot in design.plots.items() if design else ():
         assert design is not None
-        traces = {
-            level: outcome.traces[name, key, level]
-            for level in design.level_names
-            if (name, key, level) in outcome.traces
-        }
-        if traces:
+        # Levels share a picture if they have the same curves.
+        groups: dict[frozenset[str], dict[str, list[Traces]]] = {}
+        for level in design.level_names:
+            if drawn := outcome.traces.get((name, key, level)):
+                groups.setdefault(frozenset(drawn[0].curves), {})[level] = drawn
+        for traces in groups.values():
             from afeflow._report.figures import plot_svg
 
             limits = {row.spec: row.summary.worst for row in rows if row.level in traces}

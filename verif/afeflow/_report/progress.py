@@ -50,7 +50,8 @@ class Progress(Listener):
             return
         self._shown = now
         parts = [f"{self._done:,}/{self._total:,}", f"{_clock(now - self._started)} gone"]
-        if self._history and self._done > self._history[0][1]:
+        # Long simulations start first, so an early estimate would be far too high.
+        if self._history and self._done - self._history[0][1] >= min(self._total / 4, 150):
             since, done_then = self._history[0]
             left = (self._total - self._done) * (now - since) / (self._done - done_then)
             parts.append(f"about {_clock(left)} left")
