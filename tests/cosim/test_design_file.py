@@ -25,7 +25,9 @@ def test_the_deck_reruns_in_plain_ngspice(mixed):
     mixed.write("rc.cir", bench.replace(".end", ".meas tran top max v(ramp) from=5u\n.end"))
     assert mixed.run("deck", "design.yaml", "--spec", "peak", "--out", "decks").returncode == 0
     (deck,) = (mixed.folder / "decks").rglob("*.cir")
-    plain = subprocess.run(["ngspice", "-b", deck], capture_output=True, text=True, timeout=120)
+    plain = subprocess.run(
+        ["ngspice", "-b", deck], cwd=mixed.folder, capture_output=True, text=True, timeout=120
+    )
     top = float(re.search(r"^top\s*=\s*(\S+)", plain.stdout, re.MULTILINE)[1])
     assert top == pytest.approx(0.75 * 3, abs=2e-3)
 
