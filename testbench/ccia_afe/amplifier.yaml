@@ -23,9 +23,6 @@ simulations:
     bench: benches/amplifier.cir
     params: {chopping: 0}
     periodic: {<<: *both_stages, noise: true}
-  amplifier_mismatch:
-    bench: benches/amplifier_mismatch.cir
-    periodic: {period: 1m, output: "v(ampp,ampn)", inputs: [vdm, vcm], freq: [40, 50, 60]}
   stage_top:
     bench: benches/stage.cir
     periodic: &one_stage
@@ -48,9 +45,7 @@ specs:
     levels: [macro, device, layout]
     when:
       pvt: {min: 70.4, max: 72.4}
-      mc:
-        measure: at(db(amplifier_mismatch.gain * amplifier_mismatch.attenuation), 50)
-        note: Capacitor mismatch is assumed.
+      mc: {note: Capacitor mismatch is assumed.}
   stage_gain_min:
     description: One stage, lowest of four codes, 50 Hz
     measure: at(db(stage_lowest.gain), 50)
@@ -80,7 +75,6 @@ specs:
     levels: [macro, device, layout]
     when:
       mc:
-        measure: at(db(amplifier_mismatch.gain / amplifier_mismatch.pac.vcm), 50)
         note: Capacitor mismatch is assumed.
         expected_fail: >
           Cf and the ripple loop's capacitor lie outside the choppers. Their assumed mismatch, 4.5 fF against
@@ -93,7 +87,6 @@ specs:
     paper: 3.2
     min: 2.88
     max: 3.52
-    mc: false
     when:
       pvt: {min: 1.6, max: 6.4}
   dsl_rejection:
@@ -109,7 +102,6 @@ specs:
     measure: max(db(amplifier.gain)) - at(db(amplifier.gain), 50)
     unit: dB
     max: 1
-    mc: false
     when:
       pvt: {max: 3}
   stage_peaking_lowest_gain:
@@ -127,7 +119,6 @@ specs:
     paper: 160n
     max: 160n
     levels: [macro, device, layout]
-    mc: false
     when:
       pvt: {max: 200n}
       macro: {note: The models' noise is set from the device level's.}
@@ -145,7 +136,6 @@ specs:
     paper: 30u
     max: 30u
     levels: [device]
-    mc: false
     when:
       pvt: {max: 40u}
   offset_gain_error:
@@ -164,7 +154,6 @@ specs:
     description: Largest Floquet multiplier of the whole front end; under 1, every loop is stable
     measure: amplifier.pss.multiplier
     max: 1
-    mc: false
 
 plots:
   gain:

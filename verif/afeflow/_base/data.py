@@ -43,6 +43,7 @@ class Data(Mapping[str, Signal]):
         self.failures = dict(failures or {})
         self.files = dict(files or {})
         self.warnings = tuple(warnings)
+        self._start = b""  # for a neighbouring simulation to start from
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._signals)

@@ -18,6 +18,8 @@ from afeflow._base.errors import SimulationError
 
 T = TypeVar("T")
 
+DEFAULT_TIMEOUT = 1800  # seconds for one simulation
+
 # Numerical threads slow a run several times over when every core already has a job.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 

@@ -72,7 +72,7 @@ def resumable(is_cached: bool) -> Iterator[None]:
         raise typer.Exit(130) from None
 
 
-def finish(outcome: "Outcome", out: Path) -> NoReturn:
+def finish(outcome: "Outcome", out: Path, is_cached: bool) -> NoReturn:
     """Print the verdicts, write the output folder, and exit with the run's status."""
     from afeflow._report.folder import REPORT, write_folder
     from afeflow._report.terminal import print_results
@@ -80,7 +80,7 @@ def finish(outcome: "Outcome", out: Path) -> NoReturn:
     from afeflow._results.words import tally
 
     try:
-        write_folder(outcome, out)
+        write_folder(outcome, out, is_cached)
     finally:
         print_results(outcome.results)
     counts = f"{outcome.simulated:,} simulated, {outcome.cached:,} from the cache"

@@ -62,6 +62,10 @@ class PeriodicSettings(StrictModel):
     probes: dict[Name, str] = Field(
         {}, description="Further outputs by name, which get a wave and gains but no noise."
     )
+    warm_start: bool = Field(
+        True,
+        description="Start a corner from the nominal steady state, and a sample from its corner's.",
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -6,24 +6,31 @@ from pathlib import Path
 from afeflow._design.model import LAYOUT_LEVEL, NOMINAL, Design
 from afeflow._plan.plan import Selection
 from afeflow._results.outcome import Outcome
+from afeflow._run.cache import Cache, cache_folder
 from afeflow._run.listener import Listener
 
 
 def with_layouts(
-    designs: Sequence[Design], selection: Selection, folder: Path, listener: Listener | None = None
+    designs: Sequence[Design],
+    selection: Selection,
+    folder: Path,
+    listener: Listener | None = None,
+    is_cached: bool = False,
 ) -> Outcome:
     """Return the designs with their level `layout`, and the checks' results and pictures.
 
     Layouts are drawn for a full nominal run, and for any run at that level.
     """
     is_full = selection == Selection(NOMINAL, seed=selection.seed)
+    listener = listener or Listener()
+    cache = Cache(cache_folder(), listener.warn) if is_cached else None
     outcome = Outcome()
     for design in designs:
         if design.layout and (is_full or LAYOUT_LEVEL in selection.levels):
             from afeflow._layout.prepare import prepare
 
-            (listener or Listener()).step(f"Drawing and checking the layout of {design.name}")
-            prepared = prepare(design, folder / design.name)
+            listener.step(f"Drawing and checking the layout of {design.name}")
+            prepared = prepare(design, folder / design.name, cache)
             design = prepared.design
             outcome.results += prepared.results
             outcome.pictures += prepared.pictures

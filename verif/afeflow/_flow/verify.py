@@ -4,6 +4,7 @@ import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
+from afeflow._base.workers import DEFAULT_TIMEOUT
 from afeflow._design.load import DESIGN_FILE, built_in_designs, load_design
 from afeflow._design.model import LAYOUT_LEVEL, NOMINAL, Design
 from afeflow._flow.layout_level import with_layouts
@@ -12,7 +13,7 @@ from afeflow._report.folder import check_folder, write_folder
 from afeflow._results.outcome import Outcome
 from afeflow._results.result import Result
 from afeflow._run.listener import Listener
-from afeflow._run.runner import DEFAULT_TIMEOUT, Options, run
+from afeflow._run.runner import Options, run
 
 
 def load_designs(names: Sequence[str | Path]) -> list[Design]:
@@ -32,7 +33,8 @@ def verify_designs(
 ) -> Outcome:
     """Layout files go to `out`/layout, or are not kept."""
     with tempfile.TemporaryDirectory() as scratch:
-        drawn = with_layouts(designs, selection, Path(out or scratch, LAYOUT_LEVEL), listener)
+        folder = Path(out or scratch, LAYOUT_LEVEL)
+        drawn = with_layouts(designs, selection, folder, listener, options.cache)
         is_extracted = any(LAYOUT_LEVEL in design.levels for design in drawn.designs)
         if drawn.results and LAYOUT_LEVEL in selection.levels and not is_extracted:
             return drawn  # a layout that fails LVS has nothing to simulate; its results say why
@@ -87,5 +89,5 @@ def verify(
         check_folder(folder)
     outcome = verify_designs(load_designs(designs), selection, options, out=folder)
     if folder:
-        write_folder(outcome, folder)
+        write_folder(outcome, folder, cache)
     return outcome.results

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from afeflow._base.errors import InputError, suggest
@@ -11,23 +12,19 @@ from afeflow._base.workers import run_isolated
 from afeflow._design.layout import LayoutSettings
 from afeflow._design.model import LAYOUT_LEVEL, Design
 from afeflow._layout.annotate import annotated
+from afeflow._layout.checked import CellCheck
 from afeflow._layout.generate import FLOORPLAN, generate
-from afeflow._layout.inspection import inspect_cell
 from afeflow._layout.process import Technology, load_technology
-from afeflow._layout.publish import Publisher
 from afeflow._layout.schematic import Schematic, Subcircuit
-from afeflow._layout.tables import area_table
 from afeflow._netlist.cards import split_assignments
 from afeflow._netlist.read import read_library
 from afeflow._results.outcome import Picture
 from afeflow._results.result import Result
+from afeflow._run.cache import Cache
 
 PARASITICS = "parasitics.cir"
 
 _DRAWING_TIMEOUT = 600.0
-_FLOORPLAN_CAPTION = (
-    "Coloured cells are drawn. Dashed blocks are outlines only. The floorplan has no LVS."
-)
 
 
 @dataclass(frozen=True)
@@ -39,8 +36,11 @@ class Prepared:
     pictures: list[Picture]
 
 
-def prepare(design: Design, directory: Path) -> Prepared:
-    """Write each cell's GDS, markers and picture, and the annotated netlist, into `directory`."""
+def prepare(design: Design, directory: Path, cache: Cache | None = None) -> Prepared:
+    """Write each cell's GDS, markers and picture, and the annotated netlist, into `directory`.
+
+    The generators always run, since a user's code can read anything.
+    """
     settings = layout_settings(design)
     technology = _technology(design, settings)
     schematic = _schematic(design, settings, technology)
@@ -54,25 +54,24 @@ def prepare(design: Design, directory: Path) -> Prepared:
     for name, content in (drawn | given).items():
         write_output(files[name], content)
 
-    publisher = Publisher(design.name, directory, technology, settings.matching)
-    netlists = []
-    for name, cell in settings.cells.items():
-        tolerance = settings.matching.centroid_tolerance_um if cell.common_centroid else None
-        inspection = inspect_cell(
-            files[name],
-            subcircuits[name],
-            technology,
-            substrate=settings.substrate,
-            centroid_tolerance=tolerance,
-        )
-        publisher.add(name, inspection)
-        if inspection.parasitics:
-            definition = schematic.netlist.subcircuits[name.lower()]
-            netlists.append(annotated(definition, inspection.parasitics))
-    if settings.floorplan:
-        inspection = inspect_cell(files[FLOORPLAN], None, technology)
-        areas = area_table(inspection.cell, technology)
-        publisher.add(FLOORPLAN, inspection, _FLOORPLAN_CAPTION, [areas])
+    check = partial(
+        CellCheck,
+        design.name,
+        technology=technology,
+        substrate=settings.substrate,
+        matching=settings.matching,
+    )
+    checks = [
+        check(name, subcircuits[name], common_centroid=cell.common_centroid)
+        for name, cell in settings.cells.items()
+    ]
+    checks += [check(FLOORPLAN, None)] if settings.floorplan else []
+    checked = {each.name: each.run(files[each.name], cache) for each in checks}
+    netlists = [
+        annotated(schematic.netlist.subcircuits[name.lower()], each.parasitics)
+        for name, each in checked.items()
+        if each.parasitics
+    ]
 
     # Written even if cells are missing, so that no older extraction of them stays behind.
     write_output(directory / PARASITICS, "\n".join(netlists) or "* No cell passed LVS.\n")
@@ -81,7 +80,8 @@ def prepare(design: Design, directory: Path) -> Prepared:
         replace = [*source.replace, (directory / PARASITICS).resolve()]
         levels = {**design.levels, LAYOUT_LEVEL: source.model_copy(update={"replace": replace})}
         design = design.model_copy(update={"levels": levels})
-    return Prepared(design, publisher.results, publisher.pictures)
+    results = [result for each in checked.values() for result in each.results]
+    return Prepared(design, results, [each.picture for each in checked.values()])
 
 
 def layout_settings(design: Design) -> LayoutSettings:

@@ -19,6 +19,7 @@ from afeflow._periodic.fast_modes import hidden_growth
 from afeflow._periodic.inner_nodes import worst_device
 from afeflow._periodic.linearise import NoiseSource, linearise, noise_sources, through_edges
 from afeflow._periodic.modes import find_modes
+from afeflow._periodic.neighbour import Neighbour
 from afeflow._periodic.radau import SingularError
 from afeflow._periodic.request import Request
 from afeflow._periodic.results import (
@@ -52,7 +53,13 @@ _CLOCK_HARMONICS = 5  # up to which a device with inner nodes must behave
 class Analysis:
     """A circuit in its periodic steady state, ready for any number of small-signal questions."""
 
-    def __init__(self, deck: str, requests: Sequence[Request]) -> None:
+    def __init__(
+        self,
+        deck: str,
+        requests: Sequence[Request],
+        neighbour: Neighbour | None = None,
+        adds_mismatch: bool = False,
+    ) -> None:
         """Find the steady state. The requests, which share a period, are checked first."""
         self.circuit = circuit = Circuit(parse_flat(flatten(deck)), requests[0].period)
         outputs = {request.output: circuit.signal(request.output) for request in requests}
@@ -61,13 +68,16 @@ class Analysis:
                 circuit.excitation(source)
         log.debug("%d unknowns, %d devices", circuit.size, len(circuit.devices))
         with self._naming_singularities():
-            self._steady = Steady(circuit, outputs)
+            self._steady = Steady(circuit, outputs, neighbour, adds_mismatch)
             self._linearise()
             self._growth = hidden_growth(self._solver.system)
         # A pole is not to be believed at a frequency where a device's model is not.
         hertz = abs(self._growth.rate) / (2 * np.pi) if self._growth else 0
         if hertz and worst_device(circuit, self._orbit, hertz)[0] > 0.1:
             self._growth = None
+
+    def as_neighbour(self) -> Neighbour:
+        return self._steady.as_neighbour()
 
     def _linearise(self) -> None:
         shot = self._steady.shot

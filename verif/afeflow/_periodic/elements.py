@@ -92,6 +92,7 @@ class Model:
 class FlatNetlist:
     """Everything that a periodic analysis needs of a deck."""
 
+    cards: list[str] = field(default_factory=list)  # as they came
     elements: list[Element] = field(default_factory=list)
     models: dict[str, list[Model]] = field(default_factory=dict)  # the bins of each name
     options: dict[str, str] = field(default_factory=dict)
@@ -141,9 +142,9 @@ def label(name: str) -> str:
 
 def parse_flat(cards: Iterable[str]) -> FlatNetlist:
     """Sort flat cards into elements, models, options and hints."""
-    netlist = FlatNetlist()
+    netlist = FlatNetlist(list(cards))
     instances = []
-    for card in cards:
+    for card in netlist.cards:
         if card.startswith(".model"):
             netlist.add_model(Model.parse(card))
         elif card.startswith(".opt"):

@@ -52,6 +52,7 @@ def shoot(
     orbit: Orbit,
     jacobian: Monodromy | None = None,
     grid: Array | None = None,
+    settled: float = SETTLED,
 ) -> Shot:
     """Iterate from a first period until it closes. If it was run on a `grid`, that is kept."""
     circuit = integrator.circuit
@@ -61,17 +62,17 @@ def shoot(
     best: tuple[float, Shot] | None = None
     stalls = 0
     keep_grid, last_grid = grid is not None, grid
-    measured_at = orbit.states[0, :-1]
+    measured_at = orbit.states[-1, :-1]  # by the end, fast nodes have left a poor start
     for _ in range(MAX_ITERATIONS):
         start, end = orbit.states[0, :-1], orbit.states[-1, :-1]
         residual = end - start
         if jacobian is None:
-            jacobian, is_fresh, measured_at = rough_jacobian(circuit, orbit), True, start
+            jacobian, is_fresh, measured_at = rough_jacobian(circuit, orbit), True, end
         newton = residual + jacobian.echo(residual, 1 + _LEAST_DAMPING)
         distance = ruler.distance(newton, orbit)
         worst = circuit.name(ruler.worst(newton, orbit))
         log.debug("%d points, %.1e V to go at %s", len(orbit.times), distance, worst)
-        if distance < SETTLED:
+        if distance < settled:
             return Shot(orbit, jacobian, newton)
         # Rounding in ngspice sets a floor, and the slowest modes magnify it.
         if grid is not None and ruler.distance(residual, orbit) < 20 * SETTLED:
@@ -106,15 +107,19 @@ def shoot(
             radius = max(radius, min(2 * radius, 2.5 * reach))
         elif miss > 0.8 and is_fresh and size > NEAR:
             radius = max(min(radius, ruler.bias_change(step)) / 2, NEAR)
-        if miss > 0.2:
-            # While no bias moves, a miss lies between ngspice's integration rule and ours, as in
-            # a sharp resonance. Measuring again would not mend that.
-            moved = trial.states[0, :-1] - measured_at
-            is_retimed = circuit.switches and ruler.distance(moved, orbit) > _SAME_BIAS
-            if is_retimed or ruler.bias_change(moved) > _SAME_BIAS:
-                jacobian = None
-            elif grid is last_grid and size > 20 * SETTLED:
-                jacobian = jacobian.corrected(step, step - residual, surprise)
+        is_smooth = grid is not None and grid is last_grid
+        if is_smooth and not is_fresh:
+            # A node that the Jacobian takes for fast may have become slow, and then has no echo.
+            miss = max(miss, ruler.distance(surprise, orbit) / size)
+        # While no bias moves, a miss lies between ngspice's integration rule and ours, as in a
+        # sharp resonance. Measuring again would not mend that.
+        moved = trial.states[-1, :-1] - measured_at
+        is_retimed = circuit.switches and ruler.distance(moved, orbit) > _SAME_BIAS
+        has_moved = is_retimed or ruler.bias_change(moved) > _SAME_BIAS
+        if has_moved and miss > 0.2:
+            jacobian = None
+        elif grid is last_grid and size > 20 * SETTLED and miss > (0.02 if is_smooth else 0.2):
+            jacobian = jacobian.corrected(step, step - residual, surprise)
         orbit, is_fresh, last_grid = trial, False, grid
     raise _failure(circuit, orbit, ruler)
 

@@ -10,6 +10,7 @@ from afeflow._base.quantity import format_quantity
 from afeflow._base.wave import Array
 from afeflow._periodic.circuit import TIME, Circuit
 from afeflow._periodic.events import unlocated
+from afeflow._periodic.neighbour import Neighbour
 from afeflow._periodic.orbit import Integrator
 from afeflow._periodic.samples import Orbit
 from afeflow._periodic.shooting import Ruler, Shot, rough_jacobian, shoot
@@ -35,16 +36,24 @@ class Steady:
         step_errors: An estimate of the rms error that the time steps leave in each unknown.
     """
 
-    def __init__(self, circuit: Circuit, outputs: Mapping[str, Array]) -> None:
+    def __init__(
+        self,
+        circuit: Circuit,
+        outputs: Mapping[str, Array],
+        neighbour: Neighbour | None = None,
+        adds_mismatch: bool = False,
+    ) -> None:
+        """A neighbour is another corner or, with `adds_mismatch`, this circuit without it."""
         self.circuit = circuit
         self._outputs = outputs
         self._integrator = Integrator(circuit)
+        self._rest: Orbit | None = None
         self.step_errors = np.zeros(circuit.size)
         self._warnings: list[str] = []
         if not circuit.is_driven and (rest := self._at_rest()):
             self.shot = Shot(rest, rough_jacobian(circuit, rest), np.zeros(circuit.size))
             return
-        self.shot = self._first_shot()
+        self.shot = self._first_shot(neighbour, adds_mismatch)
         for _ in range(5):
             at_outputs, anywhere = self._estimate_step_errors()
             count = len(self.shot.orbit.times)
@@ -73,6 +82,9 @@ class Steady:
         first = self._integrator.run(orbit.states[0], orbit, grid)
         self.shot = shoot(self._integrator, first, self.shot.jacobian, grid)
 
+    def as_neighbour(self) -> Neighbour:
+        return Neighbour.of(self.circuit, self.shot.orbit, self._rest)
+
     def warnings(self) -> list[str]:
         circuit, orbit = self.circuit, self.shot.orbit
         found = [*self._warnings]
@@ -91,19 +103,30 @@ class Steady:
         except SimulationError:
             return None
 
-    def _first_shot(self) -> Shot:
+    def _first_shot(self, neighbour: Neighbour | None, adds_mismatch: bool) -> Shot:
+        if neighbour and neighbour.fits(self.circuit):
+            try:
+                if adds_mismatch:
+                    return self._shoot_from(*neighbour.extrapolated(self.circuit))
+                _, rest = next(self._starts())
+                return self._shoot_from(*neighbour.shifted(self.circuit, rest))
+            except SimulationError as error:
+                log.debug("the start from the neighbour failed: %s", error)
         errors = []
         for start in self._starts():
             try:
-                first = self._integrator.run(*start)
-                _check_time_repeats(self.circuit, first)
-                shot = shoot(self._integrator, first)
-                _check_events(self.circuit, shot.orbit)
-                return shot
+                return self._shoot_from(*start)
             except SimulationError as error:
                 log.debug("this start failed: %s", error)
                 errors.append(error)
         raise errors[0]
+
+    def _shoot_from(self, state: Array, before: Orbit | None) -> Shot:
+        first = self._integrator.run(state, before)
+        _check_time_repeats(self.circuit, first)
+        shot = shoot(self._integrator, first)
+        _check_events(self.circuit, shot.orbit)
+        return shot
 
     def _starts(self) -> Iterator[tuple[Array, Orbit | None]]:
         """Yield the operating point, then the same with .nodeset nodes held, then all zeros."""
@@ -116,6 +139,7 @@ class Steady:
                 log.debug("no operating point: %s", error)
                 continue
             log.debug("operating point")
+            self._rest = rest
             yield rest.states[0], rest
         yield np.zeros(self.circuit.size + 1), None
 

@@ -20,6 +20,8 @@ class Corners:
         self._grids = nominal
         if name != NOMINAL:
             self._grids = [{**nominal[0], **grid} for grid in design.corners[name]]
+        self._whole = self._grids
+        self._nominal = {variable: values[0] for variable, values in nominal[0].items()}
         for variable, written in only.items():
             self._grids = self._narrowed(variable.lower(), written, name)
 
@@ -38,6 +40,27 @@ class Corners:
             for grid in self._grids
             if (kept := [value for value in grid.get(variable, []) if value in wanted])
         ]
+
+    def neighbour(self, corner: Mapping[str, CornerValue]) -> dict[str, CornerValue] | None:
+        """Return the next corner of the whole set on the way to nominal. Nominal has none.
+
+        Parameters go back to nominal first, as temperature and process move leakage by decades.
+        """
+        if corner == self._nominal:
+            return None
+        nearer = dict(corner)
+        for variable in sorted(corner, key=lambda name: (name == "process", name == "temp", name)):
+            if variable in self._nominal and nearer[variable] != self._nominal[variable]:
+                nearer[variable] = self._nominal[variable]
+                if self._holds(nearer):
+                    return nearer
+        return self._nominal
+
+    def _holds(self, corner: Mapping[str, CornerValue]) -> bool:
+        return any(
+            grid.keys() == corner.keys() and all(corner[name] in grid[name] for name in grid)
+            for grid in self._whole
+        )
 
     @property
     def count(self) -> int:

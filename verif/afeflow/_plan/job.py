@@ -21,7 +21,12 @@ _OPAQUE_COMMANDS = {"shell", "source", "load", "cd", "osdi", "pre_osdi", "codemo
 
 @dataclass(frozen=True)
 class Job:
-    """Paths in a job are relative to the folder in which its bundle is unpacked."""
+    """Paths in a job are relative to the folder in which its bundle is unpacked.
+
+    Attributes:
+        neighbour: The job whose steady state this one starts from.
+        start: That steady state, in place of the neighbour once it is solved.
+    """
 
     netlist: Netlist
     periodic: "PeriodicSettings | None" = None
@@ -31,6 +36,8 @@ class Job:
     sample: Sample | None = None
     keep_decks: bool = False
     keep_waves: bool = False
+    neighbour: "Job | None" = None
+    start: bytes = b""
 
     @property
     def kind(self) -> Kind:
@@ -54,5 +61,6 @@ class Job:
             self.python and self.sample,
             self.keep_decks,
             self.keep_waves,
+            self.neighbour and (self.neighbour.digest, self.sample is None),
         )
         return hashlib.sha256(repr(parts).encode()).hexdigest()

@@ -1,7 +1,7 @@
 """The plan of a design: spec x level x corner x sample."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 from pathlib import Path
 
@@ -17,6 +17,7 @@ from afeflow._plan.job import Job
 from afeflow._plan.validate import MONTE_CARLO, validate
 
 MAX_RESULTS = 1_000_000
+_KEPT_NEIGHBOURS = 256
 
 
 @dataclass(frozen=True)
@@ -68,7 +69,7 @@ class Case:
         return None if self.is_pooled else self.sample
 
     def job(self, simulation: Simulation) -> Job:
-        return self.plan.job(simulation, self.level, self.corner, self.sample)
+        return self.plan.linked_job(simulation, self.level, self.corner, self.sample)
 
 
 class Plan:
@@ -79,6 +80,7 @@ class Plan:
         self.selection = selection
         self.corners = Corners(design, selection.corners, selection.only_corners)
         self.decks = Decks(design)
+        self._neighbours: dict[tuple[int, str, str], Job] = {}
         self._bundles: dict[tuple[Path, ...], Bundle] = {}
         self._is_monte_carlo = selection.samples[0] is not None
         ready = list(design.levels) or [DEFAULT_LEVEL]
@@ -127,6 +129,26 @@ class Plan:
             bundle,
             sample,
         )
+
+    def linked_job(
+        self, simulation: Simulation, level: str, corner: Corner, index: int | None
+    ) -> Job:
+        """Return a job with its neighbour: the next corner or, for a sample, its own corner.
+
+        That does not depend on what else runs or has run, and so neither does the result.
+        """
+        job = self.job(simulation, level, corner, index)
+        if not (job.periodic and job.periodic.warm_start):
+            return job
+        if (home := self.corners.neighbour(corner) if index is None else corner) is None:
+            return job
+        key = (id(simulation), level, repr(home))
+        if key not in self._neighbours:
+            if len(self._neighbours) >= _KEPT_NEIGHBOURS:
+                self._neighbours.clear()
+            self._neighbours[key] = self.linked_job(simulation, level, home, None)
+        neighbour = self._neighbours[key]
+        return neighbour if neighbour.netlist == job.netlist else replace(job, neighbour=neighbour)
 
     def bundle(self, *paths: Path) -> Bundle:
         if paths not in self._bundles:

@@ -9,12 +9,13 @@ from typing import Any
 import pytest
 
 from afeflow._base.errors import InputError, SimulationError
+from afeflow._base.workers import DEFAULT_TIMEOUT
 from afeflow._design.load import load_design
 from afeflow._flow.layout_level import with_layouts
 from afeflow._plan.plan import Case, Plan, Selection, make_plans
 from afeflow._results.result import Result, corner_text
 from afeflow._results.words import describe
-from afeflow._run.runner import DEFAULT_TIMEOUT, Options, run
+from afeflow._run.runner import Options, run
 
 # A spec, its level, its corner in words, and its sample.
 Point = tuple[str, str, str, int | None]
@@ -40,7 +41,8 @@ class DesignFile(pytest.File):
                 seed=option.afeflow_seed,
             )
             with tempfile.TemporaryDirectory() as scratch:
-                drawn = with_layouts([load_design(self.path)], selection, Path(scratch))
+                designs, is_cached = [load_design(self.path)], not option.afeflow_no_cache
+                drawn = with_layouts(designs, selection, Path(scratch), is_cached=is_cached)
                 (self._plan,) = make_plans(drawn.designs, selection)
         except (InputError, SimulationError) as error:
             raise self.CollectError(str(error)) from None

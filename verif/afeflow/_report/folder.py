@@ -5,6 +5,7 @@ from pathlib import Path
 from afeflow._base.output import check_output, write_output
 from afeflow._results.files import RESULTS_JSON, csv_text, json_text, junit_text
 from afeflow._results.outcome import Outcome
+from afeflow._run.cache import Cache, cache_folder
 
 REPORT = "report.html"
 _NAMES = (RESULTS_JSON, "results.csv", "junit.xml", REPORT)
@@ -16,7 +17,7 @@ def check_folder(folder: Path) -> None:
         check_output(folder / name)
 
 
-def write_folder(outcome: Outcome, folder: Path) -> None:
+def write_folder(outcome: Outcome, folder: Path, is_cached: bool = False) -> None:
     from afeflow._report.page import report_html
 
     write_output(folder / RESULTS_JSON, json_text(outcome))
@@ -24,4 +25,6 @@ def write_folder(outcome: Outcome, folder: Path) -> None:
     write_output(folder / "junit.xml", junit_text(outcome.results))
     for name, content in outcome.files.items():
         write_output(folder / name, content)
-    write_output(folder / REPORT, report_html(outcome))
+    # The run has warned already if the cache cannot be written.
+    cache = Cache(cache_folder(), lambda _: None) if is_cached else None
+    write_output(folder / REPORT, report_html(outcome, cache))

@@ -7,17 +7,19 @@ from pathlib import Path
 import jinja2
 
 from afeflow._design.model import Design
+from afeflow._report import cached_figures
 from afeflow._report.rows import Row, rows_by_design
 from afeflow._results import words
 from afeflow._results.outcome import Outcome, Picture, Traces
 from afeflow._results.result import exit_status, point_text
 from afeflow._results.summary import CONFIDENCE, design_yields
+from afeflow._run.cache import Cache
 
 # Each spec lists its worst points only, so that the page stays quick to open for any sweep.
 MAX_LISTED_POINTS = 50
 
 
-def report_html(outcome: Outcome) -> str:
+def report_html(outcome: Outcome, cache: Cache | None = None) -> str:
     designs = {design.name: design for design in outcome.designs}
     sections = [
         {
@@ -27,7 +29,7 @@ def report_html(outcome: Outcome) -> str:
             "is_sweep": any(len(row.summary.results) > 1 for row in rows),
             "is_sampled": any(row.share for row in rows),
             "has_paper": any(row.paper for row in rows),
-            "pictures": list(_pictures(outcome, name, designs.get(name), rows)),
+            "pictures": list(_pictures(outcome, name, designs.get(name), rows, cache)),
             "missing": [
                 f"{plot} [{level}]: {cause}"
                 for (design, plot, level), cause in outcome.plot_errors.items()
@@ -60,9 +62,8 @@ def _data_uri(image: bytes) -> str:
 
 
 def _pictures(
-    outcome: Outcome, name: str, design: Design | None, rows: list[Row]
+    outcome: Outcome, name: str, design: Design | None, rows: list[Row], cache: Cache | None
 ) -> Iterator[Picture]:
-    # Matplotlib loads only where there is something to draw.
     for key, plot in design.plots.items() if design else ():
         assert design is not None
         # Levels share a picture if they have the same curves.
@@ -71,20 +72,16 @@ def _pictures(
             if drawn := outcome.traces.get((name, key, level)):
                 groups.setdefault(frozenset(drawn[0].curves), {})[level] = drawn
         for traces in groups.values():
-            from afeflow._report.figures import plot_svg
-
             limits = {row.spec: row.summary.worst for row in rows if row.level in traces}
             corners = max(map(len, traces.values()))
             where = f"Level {', '.join(traces)}" + (f", {corners} corners" if corners > 1 else "")
-            image = plot_svg(plot, traces, limits)
+            image = cached_figures.plot(plot, traces, limits, cache)
             yield Picture(name, plot.title or key, image, f"{plot.caption} {where}.".strip())
     for row in rows:
         sampled = row.summary.values if row.summary.is_sampled else []
         values = outcome.pools.get((name, row.spec, row.level), sampled)
         if len(values) > 1:
-            from afeflow._report.figures import histogram_svg
-
-            image = histogram_svg(values, row.summary.worst)
+            image = cached_figures.histogram(values, row.summary.worst, cache)
             caption = f"{len(values)} samples at level {row.level}."
             yield Picture(name, f"Spread of {row.spec}", image, caption)
     yield from (picture for picture in outcome.pictures if picture.design == name)

@@ -1,6 +1,6 @@
 """Simulated data on disk, by the hash of all that it depends on.
 
-An entry is a checksum, a JSON header and raw arrays. It holds no pickle, so a shared cache cannot
+An entry is a checksum, a JSON header and raw bytes. It holds no pickle, so a shared cache cannot
 carry code. It appears by an atomic rename, so runs can share a cache and can be killed.
 """
 
@@ -38,16 +38,22 @@ class Cache:
         return self._folder / key[:2] / f"{key}.data"
 
     def get(self, key: str) -> Data | None:
+        body = self.load(key)
+        return None if body is None else _decode(body)
+
+    def put(self, key: str, data: Data) -> None:
+        self.save(key, _encode(data))
+
+    def load(self, key: str) -> bytes | None:
         """Return an entry, or None if it is missing or damaged."""
         try:
             entry = self._unsaved.get(key) or self._path(key).read_bytes()
         except OSError:
             return None
-        return _decode(entry[32:]) if entry[:32] == _checksum(key, entry[32:]) else None
+        return entry[32:] if entry[:32] == _checksum(key, entry[32:]) else None
 
-    def put(self, key: str, data: Data) -> None:
+    def save(self, key: str, body: bytes) -> None:
         if sum(map(len, self._unsaved.values())) < _MAX_UNSAVED_BYTES:
-            body = _encode(data)
             self._unsaved[key] = _checksum(key, body) + body
         self.flush()
 
@@ -98,7 +104,7 @@ def _encode(data: Data) -> bytes:
     }
     shapes = [(array.dtype.str, len(array)) for array in arrays]
     header = json.dumps([signals, shapes, data.warnings])
-    return b"".join([header.encode(), b"\n", *(array.tobytes() for array in arrays)])
+    return b"".join([header.encode(), b"\n", *(array.tobytes() for array in arrays), data._start])
 
 
 def _decode(body: bytes) -> Data:
@@ -112,4 +118,6 @@ def _decode(body: bytes) -> Data:
         name: Wave(arrays[value[0]], arrays[value[1]]) if isinstance(value, list) else value
         for name, value in stored.items()
     }
-    return Data(signals, warnings=warnings)
+    data = Data(signals, warnings=warnings)
+    data._start = body[offset:]
+    return data

@@ -15,6 +15,7 @@ from afeflow._simulators.programs import installed_version
 
 _PACKAGE = Path(afeflow.__file__).parent
 _IMPORT = re.compile(rb"(?:from|import) (afeflow[\w.]*)(?: import (?:\(([^)]*)\)|(.*)))?")
+_TYPES_ONLY = re.compile(rb"(?m)^if TYPE_CHECKING:.*\n(?:    .*\n)+")
 _ENTRY = "afeflow._simulate.run_job"
 _ENGINES = {"periodic": "afeflow._simulate.periodic", "cosim": "afeflow._simulate.cosim"}
 
@@ -59,7 +60,7 @@ def code_digest(modules: frozenset[str]) -> str:
         sources[file] = file.read_bytes()
         # The entry's functions import every engine, but a job runs only that of its kind.
         source = sources[file].partition(b"\ndef ")[0] if module == _ENTRY else sources[file]
-        pending += _imports(source)
+        pending += _imports(_TYPES_ONLY.sub(b"", source))
     for folder in {file.parent for file in sources} - {_PACKAGE}:
         for file in (*folder.rglob("*.cir"), *folder.rglob("*.yaml")):
             sources[file] = file.read_bytes()

@@ -3,6 +3,7 @@
 import contextlib
 import heapq
 import itertools
+import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -11,6 +12,7 @@ from typing import Any
 
 from afeflow._base.data import Data
 from afeflow._base.errors import InputError, SimulationError
+from afeflow._base.workers import DEFAULT_TIMEOUT
 from afeflow._design.expression import Expression
 from afeflow._measure.evaluate import as_number, evaluate, function_named
 from afeflow._measure.python_measure import run_measure
@@ -25,11 +27,13 @@ from afeflow._run.fingerprint import cache_key, tool_versions
 from afeflow._run.listener import Listener
 from afeflow._simulate.run_job import run_job
 
-DEFAULT_TIMEOUT = 1800.0
-
 # Planning stays this many jobs ahead: enough to start long ones first, and little memory.
 _LOOK_AHEAD = 64
+_PLANNING_SLICE = 0.3  # seconds
 _LONG_FIRST = {"cosim": 0, "python": 1, "periodic": 2, "spice": 3}
+_KEPT_NEIGHBOURS = 32
+
+_Then = Callable[[Data | Exception], None]
 
 
 @dataclass(frozen=True)
@@ -116,7 +120,9 @@ class _Run:
         self._queue: list[tuple[tuple[int, ...], int, _Task]] = []
         self._serial = itertools.count()
         self._running: dict[Any, _Task] = {}
-        self._waiting: dict[str, list[tuple[_Reader, str]]] = {}
+        self._waiting: dict[str, list[_Then]] = {}
+        self._neighbours: dict[str, Data | Exception] = {}  # the last used is last
+        self._held = 0  # jobs that wait for their neighbour
         self._is_planning = True
         self._tools = self._survey()
         self._outcome.about = dict(self._tools)
@@ -135,7 +141,7 @@ class _Run:
             while self._plan_ahead() or self._queue or self._running:
                 self._dispatch()
                 self._listener.working([task.label for task in self._running.values()])
-                is_starved = self._executor.free > 0 and self._is_planning
+                is_starved = self._executor.free > 0 and self._is_planning and self._has_room
                 self._receive(0 if is_starved or not self._running else 0.5)
         except KeyboardInterrupt:
             self._receive(0)
@@ -145,11 +151,15 @@ class _Run:
                 self._cache.flush()
         return self._collector.finish()
 
+    @property
+    def _has_room(self) -> bool:
+        return len(self._queue) + self._held < _LOOK_AHEAD + self._executor.free
+
     def _plan_ahead(self) -> bool:
         """Open a few more cases, and tell whether any may be left."""
-        for _ in range(_LOOK_AHEAD):
-            if len(self._queue) >= _LOOK_AHEAD + self._executor.free:
-                break
+        # A large sample takes a while to draw, and workers should not wait for many.
+        until = time.monotonic() + _PLANNING_SLICE
+        while self._has_room and time.monotonic() < until:
             case = next(self._cases, None)
             if case is None:
                 self._is_planning = False
@@ -173,28 +183,54 @@ class _Run:
         wanted: list[Check | Drawing] = [*case.checks, *drawings]
         readers = [_Reader(case, what) for what in wanted]
         for name, simulation in {n: s for w in wanted for n, s in w.simulations.items()}.items():
-            waiting = [(reader, name) for reader in readers if name in reader.what.simulations]
-            self._request(case, name, case.job(simulation), waiting)
+            job = case.job(simulation)
+            if self._options.waves and job.kind in ("cosim", "python"):
+                job = replace(job, keep_waves=True)
+            self._request(case, name, job, partial(self._deliver, readers, name))
 
-    def _request(self, case: Case, name: str, job: Job, waiting: list[tuple[_Reader, str]]) -> None:
-        if self._options.waves and job.kind in ("cosim", "python"):
-            job = replace(job, keep_waves=True)
+    def _request(self, case: Case, name: str, job: Job, then: _Then) -> None:
         if job.digest in self._waiting:
-            self._waiting[job.digest] += waiting
+            self._waiting[job.digest].append(then)
             return
-        self._waiting[job.digest] = waiting
+        if job.digest in self._neighbours:
+            then(self._neighbours[job.digest])
+            return
         is_cached = self._cache and job.is_cacheable and not job.keep_waves
         key = cache_key(job, self._tools) if is_cached else None
         if self._cache and key and (data := self._cache.get(key)) is not None:
             self._outcome.cached += 1
-            self._deliver(job.digest, data)
+            then(data)
             return
+        self._waiting[job.digest] = [then]
+        if job.neighbour:
+            self._held += 1
+            self._request(case, name, job.neighbour, partial(self._release, case, name, job, key))
+        else:
+            self._enqueue(case, name, job, job.digest, key)
+
+    def _release(
+        self, case: Case, name: str, job: Job, key: str | None, neighbour: Data | Exception
+    ) -> None:
+        """Start a job whose neighbour is done. If that failed, it becomes a job without one."""
+        assert job.neighbour
+        self._held -= 1
+        self._neighbours.pop(job.neighbour.digest, None)
+        self._neighbours[job.neighbour.digest] = neighbour
+        if len(self._neighbours) > _KEPT_NEIGHBOURS:
+            del self._neighbours[next(iter(self._neighbours))]
+        alone = replace(job, neighbour=None)
+        if isinstance(neighbour, Data):
+            self._enqueue(case, name, replace(alone, start=neighbour._start), job.digest, key)
+        else:
+            self._request(case, name, alone, partial(self._announce, job.digest))
+
+    def _enqueue(self, case: Case, name: str, job: Job, digest: str, key: str | None) -> None:
         where = [case.plan.design.name, case.level, Path(name).name]
         stem = "-".join(map(str, [*where, case.corner_index, case.sample or 0]))
         # A plain deck leaves only its own settings in ngspice, so its corners can share one.
         is_plain = job.kind == "spice" and not job.netlist.control
         family = repr((where, name, case.corner.get("process"))) if is_plain else None
-        store = partial(self._store, job.digest, key, stem)
+        store = partial(self._store, digest, key, stem)
         task = _Task(" ".join(where), Call(run_job, (job,), family), store)
         rank = (case.corner_index, case.sample or 0, _LONG_FIRST[job.kind], -len(job.netlist.items))
         heapq.heappush(self._queue, (rank, next(self._serial), task))
@@ -206,13 +242,18 @@ class _Run:
                 self._cache.put(key, data)
             for name, content in data.files.items():
                 self._outcome.files[f"waves/{stem}-{name}"] = content
-        self._deliver(digest, data)
+        self._announce(digest, data)
 
-    def _deliver(self, digest: str, data: Data | Exception) -> None:
-        for reader, name in self._waiting.pop(digest):
-            reader.data[name] = data
-            if len(reader.data) == len(reader.what.simulations):
-                self._read(reader)
+    def _announce(self, digest: str, data: Data | Exception) -> None:
+        for then in self._waiting.pop(digest):
+            then(data)
+
+    def _deliver(self, readers: Sequence[_Reader], name: str, data: Data | Exception) -> None:
+        for reader in readers:
+            if name in reader.what.simulations:
+                reader.data[name] = data
+                if len(reader.data) == len(reader.what.simulations):
+                    self._read(reader)
 
     def _read(self, reader: _Reader) -> None:
         case, what = reader.case, reader.what

@@ -8,11 +8,14 @@ from afeflow._base.data import Data, Signal
 from afeflow._base.wave import Wave
 from afeflow._design.periodic import PeriodicSettings
 from afeflow._periodic.analysis import Analysis
+from afeflow._periodic.neighbour import Neighbour
 from afeflow._periodic.results import Noise, Response, SteadyState, check_stable
 
 
-def run(deck: str, settings: PeriodicSettings) -> Data:
-    """Analyse a self-contained deck. Call it in a worker process.
+def run(
+    deck: str, settings: PeriodicSettings, start: bytes = b"", adds_mismatch: bool = False
+) -> Data:
+    """Analyse a self-contained deck, from a neighbour's `start`. Call it in a worker process.
 
     An unstable steady state raises, since no measure of it would describe the circuit.
     """
@@ -21,7 +24,8 @@ def run(deck: str, settings: PeriodicSettings) -> Data:
         name: replace(request, output=output, sidebands=(0,), noise=False, sample_at=None)
         for name, output in settings.probes.items()
     }
-    analysis = Analysis(deck, [request, *probes.values()])
+    neighbour = Neighbour.unpack(start) if start else None
+    analysis = Analysis(deck, [request, *probes.values()], neighbour, adds_mismatch)
     signals: dict[str, Signal] = {}
     warnings: dict[str, None] = {}
     for name, each in {"": request, **probes}.items():
@@ -37,7 +41,9 @@ def run(deck: str, settings: PeriodicSettings) -> Data:
             signals |= {f"pss.{key}": value for key, value in _whole(steady).items()}
         if isinstance(response, Noise):
             signals |= {f"pnoise.{key}": value for key, value in _noise(response).items()}
-    return Data(signals, warnings=list(warnings))
+    data = Data(signals, warnings=list(warnings))
+    data._start = analysis.as_neighbour().pack()
+    return data
 
 
 def standalone(deck: str, settings: PeriodicSettings, data: Data) -> str:

@@ -5,7 +5,7 @@ from numbers import Real
 from pathlib import Path
 
 from afeflow._base.data import Data
-from afeflow._base.errors import SimulationError
+from afeflow._base.errors import InputError, SimulationError
 from afeflow._base.wave import Wave
 from afeflow._plan.job import Job
 from afeflow._simulate.bench import WAVES, Bench
@@ -25,7 +25,9 @@ def run_job(job: Job) -> Data:
         files |= job.netlist.attachments
     if job.keep_waves:
         files |= {file.name: file.read_bytes() for file in bench.directory.glob(f"{WAVES}/*")}
-    return Data({**params, **data.unchecked()}, data.failures, files, data.warnings)
+    whole = Data({**params, **data.unchecked()}, data.failures, files, data.warnings)
+    whole._start = data._start
+    return whole
 
 
 def _simulate(job: Job, bench: Bench) -> Data:
@@ -33,7 +35,7 @@ def _simulate(job: Job, bench: Bench) -> Data:
     if job.periodic:
         from afeflow._simulate import periodic
 
-        data = periodic.run(job.netlist.text(), job.periodic)
+        data = periodic.run(job.netlist.text(), job.periodic, _start(job), job.sample is not None)
         if job.keep_decks:
             deck = periodic.standalone(job.netlist.text(), job.periodic, data)
             bench._decks["deck.cir"] = deck.encode()
@@ -45,6 +47,14 @@ def _simulate(job: Job, bench: Bench) -> Data:
     if job.python:
         return _as_data(load_function(*job.python)(bench), job.python[1])
     return bench.run()
+
+
+def _start(job: Job) -> bytes:
+    """Solve the job's neighbour here, unless a runner has done so."""
+    try:
+        return run_job(job.neighbour)._start if job.neighbour else job.start
+    except (InputError, SimulationError):
+        return b""
 
 
 def _as_data(value: object, function: str) -> Data:

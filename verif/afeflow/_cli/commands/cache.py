@@ -17,4 +17,4 @@ def cache(clear: Annotated[bool, typer.Option("--clear", help="Empty it.")] = Fa
     for file in files if clear else ():
         file.unlink(missing_ok=True)
     action = " removed" if clear else ""
-    print(f"{cache_folder()}: {len(files):,} simulations, {size / 1e6:,.1f} MB{action}")
+    print(f"{cache_folder()}: {len(files):,} entries, {size / 1e6:,.1f} MB{action}")

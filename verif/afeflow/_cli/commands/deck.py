@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from afeflow._base.workers import DEFAULT_TIMEOUT
 from afeflow._cli import options
 
 app = typer.Typer()
@@ -21,7 +22,7 @@ def deck(
     level: options.Levels = None,
     seed: options.Seed = 0,
     sample: options.OnlySample = None,
-    timeout: options.Timeout = 1800,
+    timeout: options.Timeout = DEFAULT_TIMEOUT,
     out: options.Out = Path("build/decks"),
 ) -> None:
     """Write the stand-alone decks behind a result, for `ngspice -b`."""

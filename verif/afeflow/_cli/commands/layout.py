@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from afeflow._base.errors import InputError
+from afeflow._base.workers import DEFAULT_TIMEOUT
 from afeflow._cli import options
 
 app = typer.Typer()
@@ -43,7 +44,7 @@ def layout(
         bool, typer.Option("--no-simulate", help="Only draw, check and extract.")
     ] = False,
     jobs: options.Jobs = None,
-    timeout: options.Timeout = 1800,
+    timeout: options.Timeout = DEFAULT_TIMEOUT,
     no_cache: options.NoCache = False,
     out: options.Out = Path("build/layout"),
 ) -> None:
@@ -72,4 +73,4 @@ def layout(
     else:
         how = None if no_simulate else Options(jobs, timeout, cache=not no_cache)
         outcome = check_design(load_design(target), out, foundry, how, Progress())
-    options.finish(outcome, out)
+    options.finish(outcome, out, not no_cache)

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from afeflow._base.workers import DEFAULT_TIMEOUT
 from afeflow._cli import options
 
 app = typer.Typer()
@@ -33,7 +34,7 @@ def standards(
         typer.Option(metavar="NAME", help="A setting of the front end. Default: the standard's."),
     ] = None,
     jobs: options.Jobs = None,
-    timeout: options.Timeout = 1800,
+    timeout: options.Timeout = DEFAULT_TIMEOUT,
     scheduler: options.Scheduler = None,
     no_cache: options.NoCache = False,
     out: options.Out = Path("build/standards"),

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from afeflow._base.workers import DEFAULT_TIMEOUT
 from afeflow._cli import options
 
 app = typer.Typer()
@@ -23,7 +24,7 @@ def verify(
     seed: options.Seed = 0,
     sample: options.OnlySample = None,
     jobs: options.Jobs = None,
-    timeout: options.Timeout = 1800,
+    timeout: options.Timeout = DEFAULT_TIMEOUT,
     scheduler: options.Scheduler = None,
     no_cache: options.NoCache = False,
     waves: Annotated[
@@ -45,4 +46,4 @@ def verify(
     check_folder(out)
     with options.resumable(how.cache):
         outcome = verify_designs(loaded, selection, how, Progress(), out)
-    options.finish(outcome, out)
+    options.finish(outcome, out, how.cache)
