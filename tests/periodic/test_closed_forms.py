@@ -201,3 +201,18 @@ def test_sharp_resonance_is_resolved(circuit):
     steady = pss(circuit("resonator"), period=2e-6 * np.pi, output="v(copy)")
     assert steady.harmonic(1) == pytest.approx(-2, rel=3e-3)
     assert steady.time_constant == pytest.approx(2e-3, rel=1e-3)
+
+
+def test_a_supply_that_only_moves_the_clock_leaves_a_sampled_constant_alone(circuit):
+    # With each edge in one time step, as ngspice takes it, this gain comes out near 9.
+    inputs = ["vin", "vslow"]
+    response = pac(
+        circuit("moved_edge"),
+        period="100u",
+        output="v(out)",
+        inputs=inputs,
+        freq=10,
+        pdk="gf180mcu",
+    )
+    assert abs(response.gain) == pytest.approx(1, rel=0.01)
+    assert abs(response.gains["vslow"]) < 1e-4

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,35 +21,49 @@ _NULL = 1e-3
 _KT = 4e-21
 
 
-@dataclass(frozen=True)
-class Errors:
-    """Relative errors, each the worst over the frequencies tried.
+class Input(NamedTuple):
+    """A source to take the gain from, and how closely.
 
     Attributes:
-        gain: By step.
+        vector: u for a unit signal on it.
+        slack: Multiplies the targets for its gain.
+        floor: A gain under this share of the first input's is judged against that share.
+    """
+
+    vector: Array
+    slack: float = 1.0
+    floor: float = 0.0
+
+
+@dataclass(frozen=True)
+class Errors:
+    """Relative errors, each the worst over the frequencies tried. Those of gains are over `slack`.
+
+    Attributes:
+        gain: By input and step.
         noise: Of the noise density, by step.
-        sampling: Of the gain, by interval of the orbit, from taking G as a line across it.
-        response: The forward solution, by step, stage, unknown and frequency.
+        sampling: Of the gain, by input and interval of the orbit, from taking G as a line there.
+        timing: Of the gain, by input, from the edges that the orbit takes in a single step.
     """
 
     gain: Array
     noise: Array
     sampling: Array
-    response: Array
+    timing: Array
 
     @property
     def are_small(self) -> bool:
-        return bool(self.gain.sum() < GAIN_TARGET and self.noise.sum() < NOISE_TARGET)
+        return bool(self.gain.sum(1).max() < GAIN_TARGET and self.noise.sum() < NOISE_TARGET)
 
 
 def estimate(
     adjoint: Adjoint,
     jacobian: Monodromy,
-    source: Array,
-    inputs: Array,
+    inputs: Sequence[Input],
+    frequencies: Array,
     noise: Sequence[NoiseSource],
 ) -> Errors:
-    """Weigh the jumps of the forward solution at the `inputs` frequencies by the adjoint's."""
+    """Weigh the jumps of the forward solutions, at these input frequencies, by the adjoint's."""
     steps = adjoint.steps
     period = steps.edges[-1]
     turns = np.exp(2j * np.pi * (adjoint.frequencies - steps.carrier) * period)
@@ -60,24 +75,30 @@ def estimate(
     # The solution on a stale Jacobian need not close, which is no fault of the last step.
     jumps[:, -1] *= steps.count == 1
 
-    response = solve_forward(steps, jacobian, source, inputs)
-    gain = np.zeros((steps.count, len(inputs)))
+    vectors, slacks, floors = map(np.array, zip(*inputs, strict=True))
+    shape = (len(inputs), len(frequencies))
+    sources = np.repeat(vectors.T, len(frequencies), axis=1)
+    response = solve_forward(steps, jacobian, sources, np.tile(frequencies, len(inputs)))
+    gain = np.zeros((steps.count, *shape))
     previous = steps.charge(0, 1, response[0, 1])
     for step in range(1, steps.count):
         charges = [steps.charge(step, stage, response[step, stage]) for stage in range(2)]
         jump = AT_START[0] * charges[0] + AT_START[1] * charges[1] - previous
-        gain[step] = np.abs((jump * jumps[:-1, step]).sum(0)) / 2
+        gain[step] = np.abs((jump.reshape(-1, *shape) * jumps[:-1, step, None]).sum(0)) / 2
         previous = charges[1]
-    terms = np.tensordot(source, sensitivity[:-1], 1) * tones(steps, inputs).reshape(
-        -1, len(inputs)
-    )
-    terms *= steps.weights.reshape(-1, 1)
-    reference = np.abs(terms.sum(0)) + _NULL * np.abs(terms).sum(0) + 1e-9 * period
+
+    terms = np.tensordot(vectors, sensitivity[:-1], 1) * steps.weights.reshape(-1, 1)
+    terms *= tones(steps, frequencies).reshape(-1, len(frequencies))
+    size = np.abs(terms.sum(1))
+    reference = size + _NULL * np.abs(terms).sum(1) + 1e-9 * period
+    reference = np.maximum(reference, floors[:, None] * size[0]) * slacks[:, None]
+    at_ends = response[:, 1].reshape(steps.count, -1, *shape)
+    sampling, timing = _sampling_errors(steps, second[:-1], at_ends)
     return Errors(
-        (gain / reference).max(1),
+        (gain / reference).max(2).T,
         _noise_errors(adjoint, sensitivity, jumps, noise),
-        (_sampling_errors(steps, second[:-1], response[:, 1]) / reference).max(1),
-        response,
+        (sampling / reference).max(2).T,
+        (timing / reference).max(1),
     )
 
 
@@ -103,32 +124,42 @@ def _noise_errors(
     return np.asarray((missed / np.where(total > 0, 2 * total, np.inf)).max(1))
 
 
-def _sampling_errors(steps: Steps, sensitivity: Array, response: Array) -> Array:
-    """Weigh the curvature of G in each interval. A corner at one of its ends does not count."""
+def _sampling_errors(steps: Steps, sensitivity: Array, response: Array) -> tuple[Array, Array]:
+    """Weigh the curvature of G in each interval. A corner at one of its ends does not count.
+
+    A signal on a leaping node may meet each change of G at any time of the leap. That sum is
+    returned second.
+    """
     system = steps.system
     times = system.times
     lengths = np.diff(times)
-    errors = np.zeros((len(lengths), response.shape[-1]))
+    errors = np.zeros((len(lengths), *response.shape[2:]))
+    timing = np.zeros(response.shape[2:])
     varying = np.flatnonzero(np.ptp(system.conductance, axis=0))
     slopes = np.diff(system.conductance[:, varying], axis=0) / lengths[:, None]
     slopes[system.jumps] = 0
+    turns = [
+        (np.roll(slopes, shift, axis=0) - slopes) / (lengths + np.roll(lengths, shift))[:, None]
+        for shift in (-1, 1)
+    ]
+    blurred = slopes * lengths[:, None] * system.leaps[:, system.columns[varying]] / 2
     middle = np.searchsorted(steps.edges, times[:-1] + lengths / 2).clip(1, steps.count) - 1
-    for column in range(errors.shape[1]):
-        pairs = sensitivity[system.rows[varying], :, column].T[middle]
-        pairs = pairs * response[middle, :, column][:, system.columns[varying]]
-        bends = [
-            np.abs(np.einsum("ij,ij->i", np.roll(slopes, shift, axis=0) - slopes, pairs))
-            / (lengths + np.roll(lengths, shift))
-            for shift in (-1, 1)
-        ]
-        errors[:, column] = np.minimum(*bends) * lengths**3 / 6
-    return errors
+    for column in range(response.shape[3]):
+        seen = sensitivity[system.rows[varying], :, column].T[middle]
+        for source in range(response.shape[2]):
+            pairs = seen * response[middle, :, source, column][:, system.columns[varying]]
+            *bends, change = (
+                np.abs(np.einsum("ij,ij->i", each, pairs)) for each in (*turns, blurred)
+            )
+            errors[:, source, column] = np.minimum(*bends) * lengths**3 / 6
+            timing[source, column] = change.sum()
+    return errors, timing
 
 
 def refined(edges: Array, errors: Errors) -> Array:
     """Cut the steps that hold most of the error."""
     lengths = np.diff(edges)
-    shares = errors.gain / GAIN_TARGET + errors.noise / NOISE_TARGET
+    shares = errors.gain.max(0) / GAIN_TARGET + errors.noise / NOISE_TARGET
     # A transient that ends a step, as seen backwards in time, wants ever shorter steps there.
     is_layer = errors.noise * np.roll(lengths, 1) > 30 * np.roll(errors.noise, 1) * lengths
     added = []

@@ -90,16 +90,19 @@ def solve_adjoint(
         )
 
 
-def solve_forward(steps: Steps, jacobian: Monodromy, source: Array, frequencies: Array) -> Array:
-    """Return the response to a unit tone on a source, by step, stage, unknown and frequency."""
+def solve_forward(steps: Steps, jacobian: Monodromy, sources: Array, frequencies: Array) -> Array:
+    """Return the response to a unit tone on each column of `sources`, at that column's frequency.
+
+    It is by step, stage, unknown and column.
+    """
     count = len(frequencies)
     drive = tones(steps, frequencies)
     is_real = steps.dtype is float
 
     def sweep(start: Array) -> Array:
         if not is_real:
-            return np.array(list(steps.forward(start, source, drive)))
-        stages = steps.forward(start.view(float), source, drive.view(float))
+            return np.array(list(steps.forward(start, sources, drive)))
+        stages = steps.forward(start.view(float), np.repeat(sources, 2, axis=1), drive.view(float))
         return np.ascontiguousarray(list(stages)).view(complex)
 
     ends = sweep(np.zeros((steps.size, count), complex))[-1, 1]

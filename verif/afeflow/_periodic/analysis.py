@@ -14,10 +14,11 @@ from afeflow._base.quantity import format_quantity
 from afeflow._base.wave import Array, Wave
 from afeflow._periodic import accuracy
 from afeflow._periodic.circuit import Circuit
+from afeflow._periodic.edges import through_edges
 from afeflow._periodic.elements import label, parse_flat
 from afeflow._periodic.fast_modes import hidden_growth
 from afeflow._periodic.inner_nodes import worst_device
-from afeflow._periodic.linearise import NoiseSource, linearise, noise_sources, through_edges
+from afeflow._periodic.linearise import NoiseSource, linearise, noise_sources
 from afeflow._periodic.modes import find_modes
 from afeflow._periodic.neighbour import Neighbour
 from afeflow._periodic.radau import SingularError
@@ -47,6 +48,7 @@ _SAMPLING_TARGET = 2e-3
 _ORBIT_ROUNDS = 6
 _GAIN_WARNING, _NOISE_WARNING = 5e-3, 3e-2
 _HOPELESS = 0.2
+_FURTHER_SLACK, _FURTHER_FLOOR = 10.0, 1e-5
 _CLOCK_HARMONICS = 5  # up to which a device with inner nodes must behave
 
 
@@ -80,11 +82,12 @@ class Analysis:
         return self._steady.as_neighbour()
 
     def _linearise(self) -> None:
+        vars(self).pop("_solver", None)  # its factors can take hundreds of megabytes
         shot = self._steady.shot
         closed = shot.orbit.closed()
         self._orbit = through_edges(self.circuit, closed)
         kicks = find_kicks(self.circuit, closed)
-        system = linearise(self.circuit, self._orbit, _ADMITTANCE_TOLERANCE, kicks)
+        system = linearise(self.circuit, closed, _ADMITTANCE_TOLERANCE, kicks)
         self._solver = SmallSignal(system, closed.times, shot.jacobian, self.circuit.is_driven)
         self._noise: list[NoiseSource] | None = None
         log.debug("linearised")
@@ -145,7 +148,7 @@ class Analysis:
         """Return a `Noise` if the request asks for it. An unstable orbit raises."""
         circuit = self.circuit
         output = circuit.signal(request.output)
-        inputs = [circuit.excitation(source) for source in request.inputs]
+        inputs = _inputs(circuit, request.inputs)
         frequencies = np.array(request.frequencies)
         sideband, *others = request.sidebands
         if (
@@ -164,8 +167,10 @@ class Analysis:
             )
         steady = self.steady_state(request.output)
         check_stable(steady)
-        gain_error = sweep.gain_error + float(sweep.sampling.sum())
-        warnings += [*steady.warnings, *_error_warnings(gain_error, sweep, frequencies)]
+        errors = (sweep.stepping + sweep.sampling.sum(1) + sweep.timing) * [i.slack for i in inputs]
+        gain_error = float(errors[0])
+        by_input = dict(zip(request.inputs, errors.tolist(), strict=True))
+        warnings += [*steady.warnings, *_error_warnings(by_input, sweep, frequencies)]
 
         def from_time_zero(gain: Array, number: int) -> Array:
             return np.asarray(gain * np.exp(-2j * np.pi * number * circuit.start / circuit.period))
@@ -207,10 +212,15 @@ class Analysis:
         )
 
     def _converged_sweep(
-        self, output: Array, inputs: list[Array], frequencies: Array, sideband: int, noisy: bool
+        self,
+        output: Array,
+        inputs: list[accuracy.Input],
+        frequencies: Array,
+        sideband: int,
+        noisy: bool,
     ) -> tuple[Sweep, list[NoiseSource]]:
         """Solve, and sample the orbit more finely wherever that proves to limit the gain."""
-        last = np.full(len(frequencies), np.inf)
+        last = np.full((len(inputs), len(frequencies)), np.inf)
         for round_ in range(_ORBIT_ROUNDS + 1):
             if noisy and self._noise is None:
                 self._noise = noise_sources(self.circuit, self._orbit, _NOISE_TOLERANCE)
@@ -218,21 +228,47 @@ class Analysis:
             noise = self._noise if noisy and self._noise else []
             with self._naming_singularities():
                 sweep = self._solver.sweep(output, inputs, frequencies, sideband, noise)
-            # The estimate adds magnitudes. What the last refinement changed is often far less.
-            gain = sweep.gains[0]
-            if (np.abs(gain - last) < _SAMPLING_TARGET / 4 * np.abs(gain)).all():
-                sweep.sampling *= min(1, _SAMPLING_TARGET / 2 / (sweep.sampling.sum() or 1))
-            last = gain
-            if sweep.sampling.sum() < _SAMPLING_TARGET or round_ == _ORBIT_ROUNDS:
+            is_last = round_ == _ORBIT_ROUNDS
+            if sweep.timing.max() > _SAMPLING_TARGET and not is_last and self._steady.sharpen():
+                last = np.full_like(last, np.inf)
+                self._linearise()
+                continue
+            _discount(sweep, last, inputs)
+            last = sweep.gains
+            if sweep.sampling.sum(1).max() < _SAMPLING_TARGET or is_last:
                 break
             starts = np.searchsorted(self._orbit.times, self._steady.shot.orbit.times[:-1])
-            shares = np.add.reduceat(sweep.sampling, starts) / _SAMPLING_TARGET
+            shares = np.add.reduceat(sweep.sampling.max(0), starts) / _SAMPLING_TARGET
             intervals, parts = accuracy.worst_steps(shares, order=2)
             if not self._steady.can_grow(int(parts.sum())):
                 break
             self._steady.refine(intervals, parts)
             self._linearise()
         return sweep, noise
+
+
+def _inputs(circuit: Circuit, names: Sequence[str]) -> list[accuracy.Input]:
+    """Further inputs mostly give a rejection: a small gain, that is wanted less closely."""
+    kinds = [circuit.source(name).kind for name in names]
+    first, *further = map(circuit.excitation, names)
+    return [accuracy.Input(first)] + [
+        accuracy.Input(vector, _FURTHER_SLACK, _FURTHER_FLOOR * (kind == kinds[0]))
+        for vector, kind in zip(further, kinds[1:], strict=True)
+    ]
+
+
+def _discount(sweep: Sweep, last: Array, inputs: Sequence[accuracy.Input]) -> None:
+    """The sampling estimate adds magnitudes. What the last refinement changed is often far less."""
+    sizes = np.abs(sweep.gains)
+    for index, (_, slack, floor) in enumerate(inputs):
+        allowed = _SAMPLING_TARGET / 4 * slack * np.maximum(sizes[index], floor * sizes[0])
+        if (
+            index < len(sweep.sampling)
+            and (np.abs(sweep.gains[index] - last[index]) < allowed).all()
+        ):
+            sweep.sampling[index] *= min(
+                1, _SAMPLING_TARGET / 2 / (sweep.sampling[index].sum() or 1)
+            )
 
 
 def _inner_node_warning(device: str, miss: float, hertz: float) -> list[str]:
@@ -245,9 +281,11 @@ def _inner_node_warning(device: str, miss: float, hertz: float) -> list[str]:
     return [text] if miss > 0.01 else []
 
 
-def _error_warnings(gain_error: float, sweep: Sweep, frequencies: Array) -> list[str]:
+def _error_warnings(gain_errors: dict[str, float], sweep: Sweep, frequencies: Array) -> list[str]:
     warnings = []
-    errors = (("gain", gain_error, _GAIN_WARNING), ("noise", sweep.noise_error, _NOISE_WARNING))
+    (_, first), *further = gain_errors.items()
+    errors = [("gain", first, _GAIN_WARNING), ("noise", sweep.noise_error, _NOISE_WARNING)]
+    errors += [(f"gain from {name}", e, _GAIN_WARNING * _FURTHER_SLACK) for name, e in further]
     for name, error, limit in errors:
         text = f"the finest affordable time steps may leave an error of {error:.1%} in the {name}"
         if not error < _HOPELESS:

@@ -9,13 +9,12 @@ from scipy import sparse
 
 from afeflow._base.wave import Array
 from afeflow._periodic.circuit import GROUND, Circuit, Device, Port
+from afeflow._periodic.edges import leap_lengths, through_edges
 from afeflow._periodic.samples import Orbit
 from afeflow._periodic.sampling import choose_chords
 from afeflow._periodic.timing import Kick, biases
 from afeflow._simulators.ngspice import probe
 from afeflow._simulators.ngspice.probe import BUSES, Job, Specimen
-
-_LEAP = 0.12  # volts
 
 
 @dataclass(frozen=True)
@@ -24,6 +23,7 @@ class LinearSystem:
 
     Attributes:
         jumps: The intervals in which G steps to its next value at once, not in a straight line.
+        leaps: By interval and unknown: if the orbit takes an edge of it in one step, that time.
     """
 
     size: int
@@ -33,6 +33,7 @@ class LinearSystem:
     conductance: Array
     capacitance: Array
     jumps: Array
+    leaps: Array
     kicks: Sequence[Kick]
 
     def locate(self, times: Array) -> tuple[Array, Array, Array]:
@@ -65,21 +66,11 @@ class _Reading(NamedTuple):
         return np.asarray(low + along * (table[self.after] - low))
 
 
-def through_edges(circuit: Circuit, orbit: Orbit) -> Orbit:
-    """Add samples where a bias leaps. A clock edge that is a straight line to ngspice takes a
-    transistor through ten decades, and how it turns off sets the noise that it leaves."""
-    ports = [
-        port for each in circuit.devices if each.element.kind not in "br" for port in each.inputs
-    ]
-    leaps = np.abs(np.diff(orbit.across(ports), axis=0)).max(1, initial=0)
-    parts = np.clip(np.ceil(leaps / _LEAP), 1, 16).astype(int)
-    return orbit.subdivided(np.where(orbit.jumps, 1, parts))
-
-
 def linearise(
     circuit: Circuit, orbit: Orbit, tolerance: float, kicks: Sequence[Kick]
 ) -> LinearSystem:
     """Measure every device along the orbit, to a relative error of about `tolerance`."""
+    coarse, orbit = orbit, through_edges(circuit, orbit)
     count = len(orbit.times)
     jobs, readings = _plan(circuit, circuit.devices, orbit, tolerance, digits=8)
     tables = probe.admittances(jobs, circuit.options)
@@ -96,8 +87,10 @@ def linearise(
     data = (stamps[:, len(fixed) :] @ np.hstack(values).T).T
     data = data + stamps[:, : len(fixed)] @ np.array([*constants, *constants_c], complex)
     real, imaginary = np.ascontiguousarray(data.real), np.ascontiguousarray(data.imag)
-    jumps = orbit.jumps
-    return LinearSystem(circuit.size, rows, columns, orbit.times, real, imaginary, jumps, kicks)
+    leaps = leap_lengths(circuit, coarse)[np.searchsorted(coarse.times, orbit.times[1:]) - 1]
+    return LinearSystem(
+        circuit.size, rows, columns, orbit.times, real, imaginary, orbit.jumps, leaps, kicks
+    )
 
 
 def noise_sources(circuit: Circuit, orbit: Orbit, tolerance: float) -> list[NoiseSource]:

@@ -93,11 +93,11 @@ class Steps:
     def forward(
         self, states: Array, source: Array | None = None, tones: Array | None = None
     ) -> Iterator[Array]:
-        """Yield each step's stages. u is `source` times `tones`, by step, stage and column."""
+        """Yield each step's stages. u is `source`, by unknown and column, times `tones`."""
         for step in range(self.count):
             drive = None
             if source is not None and tones is not None:
-                drive = source[None, :, None] * (self.weights[step, :, None] * tones[step])[:, None]
+                drive = source * (self.weights[step, :, None] * tones[step])[:, None]
             stages = self.advance(step, states, drive)
             states = stages[1]
             yield stages

@@ -13,6 +13,7 @@ from afeflow._base.wave import Array
 _E_FOLD = 0.035  # volts in which a current can change by a factor e
 # The gm of a closed switch is proportional to its drain voltage, which is the first pin's.
 _SMALLEST_DRAIN = 1e-3
+_REVERSED = 1e-5  # volts across a channel from which its direction counts
 _LOOSEST = 100  # times the tolerance, for samples that last the shortest
 _WORST = 0.3
 
@@ -33,7 +34,7 @@ def choose_chords(biases: Array, times: Array, tolerance: float, exact: Array) -
     devices, samples, pins = biases.shape
     dwell = np.gradient(times) / times[-1]
     allowed = np.minimum(tolerance * np.clip(np.sqrt(0.01 / dwell), 1, _LOOSEST), _WORST)
-    allowed = np.tile(np.where(exact, 1e-5, allowed), devices)
+    allowed = np.where(exact | _at_reversals(biases[..., 0]), 1e-5, allowed).ravel()
     points = biases.reshape(-1, pins) / _E_FOLD
     stress = np.maximum(1, 1 / (30 * np.abs(points[:, 0]) + _SMALLEST_DRAIN / _E_FOLD))
     index = np.arange(devices * samples)
@@ -62,3 +63,12 @@ def choose_chords(biases: Array, times: Array, tolerance: float, exact: Array) -
     return Chords(
         before.reshape(shape) % samples, after.reshape(shape) % samples, along.reshape(shape)
     )
+
+
+def _at_reversals(drains: Array) -> Array:
+    """Mark the samples on both sides of a reversal of drain and source.
+
+    BSIM's capacitances jump there, by a factor of two in weak inversion.
+    """
+    changes = np.diff(np.sign(drains) * (np.abs(drains) > _REVERSED), axis=1) != 0
+    return np.asarray(np.pad(changes, ((0, 0), (1, 0))) | np.pad(changes, ((0, 0), (0, 1))))

@@ -15,7 +15,7 @@ from afeflow._base.quantity import format_quantity
 from afeflow._base.wave import Array
 from afeflow._periodic.circuit import Circuit
 from afeflow._periodic.floquet import Monodromy, monodromy
-from afeflow._periodic.linearise import linearise, through_edges
+from afeflow._periodic.linearise import linearise
 from afeflow._periodic.orbit import Integrator
 from afeflow._periodic.radau import Steps
 from afeflow._periodic.samples import Orbit
@@ -146,9 +146,7 @@ def rough_jacobian(circuit: Circuit, orbit: Orbit) -> Monodromy:
     kept[:-1] |= flips
     kept[1:] |= flips
     coarse = orbit.only(kept)
-    system = linearise(
-        circuit, through_edges(circuit, coarse), _JACOBIAN_TOLERANCE, find_kicks(circuit, orbit)
-    )
+    system = linearise(circuit, coarse, _JACOBIAN_TOLERANCE, find_kicks(circuit, orbit))
     steps = Steps(system, coarse.times)
     steps.keep_factors = False
     return monodromy(steps, 1e-9)

@@ -26,14 +26,18 @@ _RANK_TOLERANCE = 1e-11
 
 @dataclass
 class Sweep:
-    """Gains by input, noise powers by generator, and what is known of their errors."""
+    """Gains by input, noise powers by generator, and what is known of their errors.
+
+    Those of the gains are by input, as in `accuracy.Errors`.
+    """
 
     gains: Array
     powers: Array
     on_harmonic: Array
-    gain_error: float = 0.0
+    stepping: Array = field(default_factory=lambda: np.zeros(1))
     noise_error: float = 0.0
-    sampling: Array = field(default_factory=lambda: np.zeros(1))
+    sampling: Array = field(default_factory=lambda: np.zeros((1, 1)))
+    timing: Array = field(default_factory=lambda: np.zeros(1))
 
 
 class SmallSignal:
@@ -58,7 +62,7 @@ class SmallSignal:
     def sweep(
         self,
         output: Array,
-        inputs: Sequence[Array],
+        inputs: Sequence[accuracy.Input],
         frequencies: Array,
         sideband: int = 0,
         noise: Sequence[NoiseSource] = (),
@@ -77,18 +81,19 @@ class SmallSignal:
         is_low &= self._is_driven or instant is not None
         groups = [np.flatnonzero(is_low), *np.flatnonzero(~is_low)[:, None]]
         for group in (group for group in groups if len(group)):
-            task = _Task(output, inputs[0], frequencies[group], shift, noise, instant)
+            task = _Task(output, inputs, frequencies[group], shift, noise, instant)
             carrier = 0.0 if is_low[group[0]] else float(task.outputs[0])
             steps, jacobian, errors = self._refine(task, carrier)
             done = 0
             for adjoint in task.adjoints(steps, jacobian, slice(None)):
                 part = group[done : done + len(adjoint.frequencies)]
                 done += len(part)
-                result.gains[:, part] = [adjoint.gain(each, frequencies[part]) for each in inputs]
+                result.gains[:, part] = [adjoint.gain(u, frequencies[part]) for u, *_ in inputs]
                 result.powers[:, part], result.on_harmonic[part] = fold(adjoint, noise)
                 log.debug("solved %d frequencies with %d columns", len(part), len(adjoint.mix))
             if errors:
-                result.gain_error = max(result.gain_error, float(errors.gain.sum()))
+                result.stepping = np.maximum(result.stepping, errors.gain.sum(1))
+                result.timing = np.maximum(result.timing, errors.timing)
                 result.noise_error = max(result.noise_error, float(errors.noise.sum()))
                 result.sampling = np.maximum(result.sampling, errors.sampling)
         if sideband and not self._is_driven:
@@ -117,8 +122,8 @@ class SmallSignal:
                 jacobian = self.exact()[1]
             errors = task.errors(steps, jacobian)
             log.debug(
-                "%d steps: gain error %.1e, noise error %.1e, sampling error %.1e",
-                steps.count, errors.gain.sum(), errors.noise.sum(), errors.sampling.sum(),
+                "%d steps: errors of gain %s, noise %.1e, sampling %s, timing %s", steps.count,
+                errors.gain.sum(1), errors.noise.sum(), errors.sampling.sum(1), errors.timing,
             )  # fmt: skip
             if errors.are_small:
                 break
@@ -135,7 +140,7 @@ class SmallSignal:
 @dataclass(frozen=True)
 class _Task:
     output: Array
-    source: Array
+    sources: Sequence[accuracy.Input]
     inputs: Array
     shift: float
     noise: Sequence[NoiseSource]
@@ -156,7 +161,7 @@ class _Task:
         chosen = np.unique(ranked[[0, len(ranked) // 2, -1]])
         found = [
             accuracy.estimate(
-                each, jacobian, self.source, each.frequencies - self.shift, self.noise
+                each, jacobian, self.sources, each.frequencies - self.shift, self.noise
             )
             for each in self.adjoints(steps, jacobian, chosen)
         ]
@@ -164,7 +169,7 @@ class _Task:
             np.max([each.gain for each in found], axis=0),
             np.max([each.noise for each in found], axis=0),
             np.max([each.sampling for each in found], axis=0),
-            found[-1].response,
+            np.max([each.timing for each in found], axis=0),
         )
 
 

@@ -9,6 +9,7 @@ from afeflow._base.errors import SimulationError
 from afeflow._base.quantity import format_quantity
 from afeflow._base.wave import Array
 from afeflow._periodic.circuit import TIME, Circuit
+from afeflow._periodic.edges import cuts_at_leaps
 from afeflow._periodic.events import unlocated
 from afeflow._periodic.neighbour import Neighbour
 from afeflow._periodic.orbit import Integrator
@@ -22,9 +23,11 @@ log = logging.getLogger(__name__)
 # The rms error that time steps may leave in a signal: a share of its swing, plus volts.
 _SWING_ERROR, _LEAST_ERROR = 1e-3, 1e-4
 _WARN_ABOVE = 5  # times that
-# The samples x circuit size that the orbit may grow to for an output's sake, and for any node's.
-_MAX_WORK, _CHEAP_WORK = 1_000_000, 40_000
+# The samples x circuit size that the orbit may grow to: for a gain's sake, for an output's wave,
+# and for any node's.
+_MAX_WORK, _WAVE_WORK, _CHEAP_WORK = 2_000_000, 1_000_000, 40_000
 _MAX_SAMPLES = 8000
+_SHARPENING_ROUNDS = 5
 _SMALL_CIRCUIT = 60  # unknowns
 
 
@@ -54,10 +57,12 @@ class Steady:
             self.shot = Shot(rest, rough_jacobian(circuit, rest), np.zeros(circuit.size))
             return
         self.shot = self._first_shot(neighbour, adds_mismatch)
+        if adds_mismatch:
+            self.sharpen()  # unequal switches differ in the charge that their edges leave
         for _ in range(5):
             at_outputs, anywhere = self._estimate_step_errors()
             count = len(self.shot.orbit.times)
-            excess, work = (at_outputs, _MAX_WORK) if at_outputs > 1 else (anywhere, _CHEAP_WORK)
+            excess, work = (at_outputs, _WAVE_WORK) if at_outputs > 1 else (anywhere, _CHEAP_WORK)
             if excess < 1 or not self.can_grow(count, work):
                 break
             parts = 4 if excess > 4 and self.can_grow(3 * count, work) else 2
@@ -73,14 +78,26 @@ class Steady:
     def refine(self, intervals: Array, parts: Array) -> None:
         """Cut intervals of the orbit, and close it again."""
         orbit = self.shot.orbit
-        cuts = [
-            np.linspace(orbit.times[interval], orbit.times[interval + 1], count + 1)[1:-1]
-            for interval, count in zip(intervals, parts, strict=True)
-            if not orbit.flips[interval].any()
-        ]
-        grid = np.unique(np.concatenate([orbit.times, *cuts]))
+        grid = _cut(orbit, intervals, parts)
         first = self._integrator.run(orbit.states[0], orbit, grid)
         self.shot = shoot(self._integrator, first, self.shot.jacobian, grid)
+
+    def sharpen(self) -> bool:
+        """Resolve the edges that the orbit takes in one step, and tell whether any step was cut.
+
+        Finer steps move an edge that logic makes, so that takes several rounds.
+        """
+        orbit, grid = self.shot.orbit, None
+        for _ in range(_SHARPENING_ROUNDS):
+            intervals, parts = cuts_at_leaps(self.circuit, orbit)
+            added = len(orbit.times) - len(self.shot.orbit.times) + int((parts - 1).sum())
+            if not len(parts) or not self.can_grow(added):
+                break
+            grid = _cut(orbit, intervals, parts)
+            orbit = self._integrator.run(orbit.states[-1], orbit, grid)
+        if grid is not None:
+            self.shot = shoot(self._integrator, orbit, self.shot.jacobian, grid)
+        return grid is not None
 
     def as_neighbour(self) -> Neighbour:
         return Neighbour.of(self.circuit, self.shot.orbit, self._rest)
@@ -193,6 +210,15 @@ class Steady:
             "step errors: %.2g of the allowed at outputs, %.2g anywhere", at_outputs, anywhere
         )
         return at_outputs, anywhere
+
+
+def _cut(orbit: Orbit, intervals: Array, parts: Array) -> Array:
+    cuts = [
+        np.linspace(orbit.times[interval], orbit.times[interval + 1], count + 1)[1:-1]
+        for interval, count in zip(intervals, parts, strict=True)
+        if not orbit.flips[interval].any()
+    ]
+    return np.unique(np.concatenate([orbit.times, *cuts]))
 
 
 def _amount(circuit: Circuit, unknown: int, value: float) -> str:
