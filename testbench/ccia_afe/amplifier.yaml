@@ -23,6 +23,10 @@ simulations:
     bench: benches/amplifier.cir
     params: {chopping: 0}
     periodic: {<<: *both_stages, noise: true}
+  # Monte Carlo resolves every clock edge, which would make the whole sweep with its noise too slow.
+  amplifier_at_mains:
+    bench: benches/amplifier.cir
+    periodic: {period: 1m, output: "v(ampp,ampn)", inputs: [vdm, vcm, vdd], freq: [49, 50]}
   stage_top:
     bench: benches/stage.cir
     periodic: &one_stage
@@ -45,7 +49,9 @@ specs:
     levels: [macro, device, layout]
     when:
       pvt: {min: 70.4, max: 72.4}
-      mc: {note: Capacitor mismatch is assumed.}
+      mc:
+        measure: at(db(amplifier_at_mains.gain), 50)
+        note: Capacitor mismatch is assumed.
   stage_gain_min:
     description: One stage, lowest of four codes, 50 Hz
     measure: at(db(stage_lowest.gain), 50)
@@ -75,6 +81,7 @@ specs:
     levels: [macro, device, layout]
     when:
       mc:
+        measure: at(db(amplifier_at_mains.gain / amplifier_at_mains.pac.vcm), 50)
         note: Capacitor mismatch is assumed.
         expected_fail: >
           Cf and the ripple loop's capacitor lie outside the choppers. Their assumed mismatch, 4.5 fF against
@@ -87,6 +94,7 @@ specs:
     paper: 3.2
     min: 2.88
     max: 3.52
+    mc: false
     when:
       pvt: {min: 1.6, max: 6.4}
   dsl_rejection:
@@ -102,6 +110,7 @@ specs:
     measure: max(db(amplifier.gain)) - at(db(amplifier.gain), 50)
     unit: dB
     max: 1
+    mc: false
     when:
       pvt: {max: 3}
   stage_peaking_lowest_gain:
@@ -119,6 +128,7 @@ specs:
     paper: 160n
     max: 160n
     levels: [macro, device, layout]
+    mc: false
     when:
       pvt: {max: 200n}
       macro: {note: The models' noise is set from the device level's.}
@@ -138,6 +148,7 @@ specs:
     levels: [device]
     when:
       pvt: {max: 40u}
+      mc: {measure: -mean(amplifier_at_mains.pss.i(vdd))}
   offset_gain_error:
     description: Change of the first stage's gain at 50 Hz with an electrode offset of +-300 mV
     measure: >
@@ -154,6 +165,8 @@ specs:
     description: Largest Floquet multiplier of the whole front end; under 1, every loop is stable
     measure: amplifier.pss.multiplier
     max: 1
+    when:
+      mc: {measure: amplifier_at_mains.pss.multiplier}
 
 plots:
   gain:

@@ -48,7 +48,9 @@ specs:
     max: 50m
     note: Only mismatch makes this differ from zero.
     when:
-      mc: {note: Capacitor mismatch is assumed.}
+      mc:
+        measure: mean(amplifier_at_mains.pss.output)
+        note: Capacitor mismatch is assumed.
   residual_ripple:
     description: Ripple of both stages, top code, RRL on. The limit is what 40 dB leaves of a 10 mV offset's
     measure: rms(amplifier.pss.output - mean(amplifier.pss.output))
@@ -56,7 +58,22 @@ specs:
     max: 6m
     note: Only mismatch makes this differ from zero.
     when:
-      mc: {note: Capacitor mismatch is assumed.}
+      mc:
+        measure: rms(amplifier_at_mains.pss.output - mean(amplifier_at_mains.pss.output))
+        note: Capacitor mismatch is assumed.
+        expected_fail: >
+          The offset of its loop's integrator leaves the first stage about 1 mV of ripple. The second stage's
+          loop cancels the level of that, but its edges pass at full gain. See filtered_ripple.
+  filtered_ripple:
+    description: What the filter leaves of that ripple, peak to peak. The limit is half an LSB at 3.0 V
+    measure: max(amplifier.pss.v(outp,outn)) - min(amplifier.pss.v(outp,outn))
+    unit: V
+    max: 0.73m
+    note: Only mismatch makes this differ from zero.
+    when:
+      mc:
+        measure: max(amplifier_at_mains.pss.v(outp,outn)) - min(amplifier_at_mains.pss.v(outp,outn))
+        note: Capacitor mismatch is assumed.
 
 plots:
   ripple:

@@ -22,12 +22,15 @@ specs:
     levels: [device]
     note: The devices are matched, so only the electrode unbalances the circuit.
     when:
-      mc: {note: Capacitor mismatch is assumed.}
+      mc:
+        measure: at(db(amplifier_at_mains.gain / amplifier_at_mains.pac.vdd), 50)
+        note: Capacitor mismatch is assumed.
   input_impedance:
     description: Differential, chopping, top code, 50 Hz
     measure: 1 / at(mag(amplifier.pac.lead.gain), 50)
     unit: ohm
     min: 10meg
+    mc: false
   noise_rms:
     description: 0.5 to 100 Hz, top code, output noise over the gain at 50 Hz
     measure: band_rms(amplifier.output_density, 0.5, 100) / at(mag(amplifier.gain), 50)

@@ -9,8 +9,10 @@ from afeflow import InputError, SimulationError
 from afeflow._design.load import load_design
 from afeflow._flow.check_layout import check_design, check_file
 from afeflow._layout.deck import Deck
+from afeflow._layout.inspection import inspect_cell
 from afeflow._layout.prepare import prepare
 from afeflow._results.result import exit_status
+from afeflow._run.cache import Cache
 from afeflow._run.listener import Listener
 from afeflow._run.runner import Options
 from afeflow._simulators.klayout.markers import read_markers
@@ -72,6 +74,34 @@ def test_level_layout_adds_exactly_the_extracted_capacitance(project, mine):
     report = (project.out / "report.html").read_text()
     assert report.count("data:image/png") == 2
     assert "Capacitance by net" in report
+
+
+def test_only_a_changed_cell_is_checked_again(project, mine, drawn, monkeypatch):
+    def checked():
+        cells.clear()
+        prepared = prepare(load_design(mine), project.out, Cache(project.folder / "cache", print))
+        files = {file.name: file.read_bytes() for file in project.out.glob("[!.]*")}
+        return prepared.results, [each.image for each in prepared.pictures], files
+
+    def noting(gds, *args, **options):
+        cells.append(gds.stem)
+        return inspect_cell(gds, *args, **options)
+
+    def failed():
+        return [result.spec for result in checked()[0] if result.status != "pass"]
+
+    cells = []
+    monkeypatch.setattr("afeflow._layout.inspection.inspect_cell", noting)
+    first = checked()
+    shutil.rmtree(project.out)
+    assert (checked(), cells) == (first, [])
+    edit(project.folder / "cells.cir", "inverter w=2u", "inverter w=3u")
+    assert (failed(), cells) == (["lvs.buffer"], ["buffer"])
+    edit(project.folder / "cells.cir", "inverter w=3u", "inverter w=2u")
+    faulty = drawn("buffer")
+    faulty.box("metal1", -10, 0, -9.8, 4)
+    shutil.copy(faulty.save(), project.folder / "buffer.gds")
+    assert (failed(), cells) == (["drc.buffer"], ["buffer"])
 
 
 def test_a_cell_that_fails_lvs_is_not_simulated(project, mine):

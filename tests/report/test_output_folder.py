@@ -35,6 +35,21 @@ def test_the_report_is_one_file_with_overlaid_curves_and_limits(project):
     assert all(text in page for text in ("2 corners", "r=1200", "-73.71 Hz", "Plot broken"))
 
 
+def test_a_plot_is_drawn_again_only_if_it_would_differ(project, monkeypatch):
+    def draws(plot=PLOT, limit="1.4k", **options):
+        drawn.clear()
+        design = project.design(plot, cutoff=f"{{measure: ac.f3, min: {limit}}}")
+        afeflow.verify(design, out=project.out, jobs=1, **options)
+        return len(drawn)
+
+    drawn = []
+    monkeypatch.setattr("afeflow._report.figures.plot_svg", lambda *a: drawn.append(a) or b"<svg/>")
+    assert [draws(), draws(), draws(cache=False)] == [1, 0, 1]
+    assert draws(limit="1.5k") == 1
+    assert draws(PLOT.replace("Frequency", "f")) == 1
+    assert draws(PLOT.replace("db(ac", "mag(ac")) == 1
+
+
 def test_users_text_stays_text(project):
     text = '=cmd|<script>&"]]>\\x01'
     spec = f'{{bench: ac.cir, measure: f3, max: 1, expected_fail: "{text.replace(chr(34), "")}"}}'

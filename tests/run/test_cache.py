@@ -2,6 +2,7 @@ import os
 import re
 import signal
 import time
+from pathlib import Path
 
 import psutil
 import pytest
@@ -9,11 +10,12 @@ import pytest
 import afeflow
 from afeflow import Data, Wave
 from afeflow._design.load import load_design
+from afeflow._design.periodic import PeriodicSettings
 from afeflow._netlist.netlist import Netlist
 from afeflow._plan.job import Job
 from afeflow._plan.plan import Selection, make_plans
 from afeflow._run.cache import Cache, entries
-from afeflow._run.fingerprint import cache_key
+from afeflow._run.fingerprint import cache_key, code_digest
 from afeflow._run.runner import Options, run
 
 SWEEP = "corners: {nominal: {r: {start: 900, stop: 1100, points: %d}}}"
@@ -67,6 +69,20 @@ def test_errors_are_not_cached(project):
 def test_tool_versions_are_part_of_the_key():
     job = Job(Netlist())
     assert cache_key(job, {"ngspice": "39"}) != cache_key(job, {"ngspice": "44"})
+
+
+def test_an_engines_code_is_in_the_key_of_its_own_jobs_only(monkeypatch):
+    periodic = PeriodicSettings.model_validate({"period": 1, "output": "v(a)"})
+    read = Path.read_bytes
+
+    def keys():
+        code_digest.cache_clear()
+        return [cache_key(job, {}) for job in (Job(Netlist()), Job(Netlist(), periodic))]
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "read_bytes", lambda path: read(path) + b"#" * (path.stem == "radau"))
+        edited = keys()
+    assert [old == new for old, new in zip(keys(), edited, strict=True)] == [True, False]
 
 
 @pytest.mark.parametrize("damage", [lambda b: b[:-9], lambda b: b[:-1] + b"x", lambda b: b""])

@@ -48,3 +48,5 @@ specs:
   gmin_default_gain: {measure: "mag(at(gmin_default.gain, 0.1))", report_only: true}
   gmin_used_noise: {measure: "at(gmin_used.input_density, 50)", report_only: true}
   gmin_lower_noise: {measure: "at(gmin_lower.input_density, 50)", report_only: true}
+  mains_gain: {measure: "at(mag(amplifier_at_mains.gain), 50)", report_only: true}
+  mains_leak: {measure: "at(real(amplifier_at_mains.pac.vcm / amplifier_at_mains.gain), 50)", report_only: true}
