@@ -7,7 +7,7 @@ simulations:
     periodic:
       period: 1m
       output: v(ampp,ampn)
-      inputs: [vdm, vcm, vdd]
+      inputs: [vdm, vcm]
       freq: {start: 0.1, stop: 400, per_decade: 10}
       noise: true
       probes: {lead: "i(vlead)"}
@@ -34,6 +34,7 @@ simulations:
       output: v(outp,outn)
       inputs: [vdm]
       freq: {start: 0.1, stop: 400, per_decade: 10}
+  stage_dsl_off: {bench: benches/stage.cir, params: {dsl: 0}, periodic: *one_stage}
   stage_lowest: {bench: benches/stage.cir, params: {gain_code: 0}, periodic: *one_stage}
   stage_offset_up: {bench: benches/stage.cir, params: {electrode_offset: 0.3}, periodic: *one_stage}
   stage_offset_down: {bench: benches/stage.cir, params: {electrode_offset: -0.3}, periodic: *one_stage}
@@ -104,7 +105,10 @@ specs:
     min: 12
     mc: false
     when:
-      pvt: {min: 6}
+      pvt:
+        measure: at(db(stage_dsl_off.gain / stage_top.gain), 0.3)
+        min: 6
+        note: One stage, which gives half as many decibels in a fifth of the time.
   passband_peaking:
     description: Largest gain over the gain at 50 Hz, both stages, top code, DSL on
     measure: max(db(amplifier.gain)) - at(db(amplifier.gain), 50)

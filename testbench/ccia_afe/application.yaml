@@ -1,7 +1,11 @@
 # What an ECG front end needs beyond the paper's figures. docs/ccia-filter.md derives each limit.
-# The simulation `amplifier` is in amplifier.yaml.
+# The simulations `amplifier` and `amplifier_at_mains` are in amplifier.yaml.
 simulations:
   largest_ecg: {bench: benches/afe_distortion.cir, params: {gain_code: 0, tone: 5m}}
+  # The supply moves the clock's edges. Resolving those is slow, so this has a small bench of its own.
+  stage_supply:
+    bench: benches/stage_supply.cir
+    periodic: {period: 1m, output: "v(outp,outn)", inputs: [vdm, vdd], freq: [49, 50]}
   power_up: {bench: benches/afe_power_up.cir}
   bias_point: {bench: benches/afe_bias_point.cir, python: "saturation.py:margins"}
 
@@ -16,11 +20,11 @@ specs:
     mc: false
   psrr:
     description: Referred to the input, top code, 50 Hz, an electrode in one input only
-    measure: at(db(amplifier.gain / amplifier.pac.vdd), 50)
+    measure: at(db(stage_supply.gain / stage_supply.pac.vdd), 50)
     unit: dB
     min: 80
     levels: [device]
-    note: The devices are matched, so only the electrode unbalances the circuit.
+    note: The first stage's. The devices are matched, so only the electrode unbalances it.
     when:
       mc:
         measure: at(db(amplifier_at_mains.gain / amplifier_at_mains.pac.vdd), 50)

@@ -6,9 +6,13 @@ from xml.etree import ElementTree
 
 import afeflow
 from afeflow import Result
+from afeflow._design.load import load_design
+from afeflow._flow.verify import verify_designs
+from afeflow._plan.plan import Selection
 from afeflow._report.page import report_html
 from afeflow._results.outcome import Outcome
 from afeflow._results.words import value_text
+from afeflow._run.runner import Options
 
 PLOT = """
     corners: {wide: {r: [900, 1.2k]}}
@@ -33,6 +37,20 @@ def test_the_report_is_one_file_with_overlaid_curves_and_limits(project):
     )
     assert {"<b>$x_$</b>", "cutoff >= 1.4 kHz"} <= {text.strip() for text in svg.itertext()}
     assert all(text in page for text in ("2 corners", "r=1200", "-73.71 Hz", "Plot broken"))
+
+
+def test_a_sweep_draws_the_curves_that_its_specs_have_simulated(project):
+    top = """
+        corners: {wide: {r: [900, 1.2k]}}
+        simulations: {ac: {bench: ac.cir}, other: {bench: ac.cir, params: {r: 2k}}}
+        plots:
+          both: {curves: {read: db(ac.v(out)), unread: db(other.v(out))}}
+          none: {curves: {unread: db(other.v(out))}}
+    """
+    design = load_design(project.design(top, cutoff="{measure: ac.f3, min: 1}"))
+    outcome = verify_designs([design], Selection("wide"), Options(jobs=1))
+    drawn = {key[1]: [list(t.curves) for t in traces] for key, traces in outcome.traces.items()}
+    assert (drawn, outcome.simulated) == ({"both": [["read"], ["read"]]}, 2)
 
 
 def test_a_plot_is_drawn_again_only_if_it_would_differ(project, monkeypatch):

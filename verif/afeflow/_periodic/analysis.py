@@ -9,10 +9,9 @@ from functools import partial
 import numpy as np
 
 from afeflow._base.data import Data
-from afeflow._base.errors import InputError, SimulationError
-from afeflow._base.quantity import format_quantity
+from afeflow._base.errors import InputError
 from afeflow._base.wave import Array, Wave
-from afeflow._periodic import accuracy
+from afeflow._periodic import accuracy, trust
 from afeflow._periodic.circuit import Circuit
 from afeflow._periodic.edges import through_edges
 from afeflow._periodic.elements import label, parse_flat
@@ -37,6 +36,7 @@ from afeflow._periodic.small_signal import SmallSignal, Sweep
 from afeflow._periodic.sources import Constant
 from afeflow._periodic.steady import Steady
 from afeflow._periodic.timing import find_kicks
+from afeflow._periodic.trust import SAMPLING_TARGET
 from afeflow._periodic.unclocked import ngspice_sweep
 from afeflow._simulators.ngspice.flatten import flatten
 
@@ -44,11 +44,7 @@ log = logging.getLogger(__name__)
 
 _ADMITTANCE_TOLERANCE = 1e-3
 _NOISE_TOLERANCE = 2e-2
-_SAMPLING_TARGET = 2e-3
 _ORBIT_ROUNDS = 6
-_GAIN_WARNING, _NOISE_WARNING = 5e-3, 3e-2
-_HOPELESS = 0.2
-_FURTHER_SLACK, _FURTHER_FLOOR = 10.0, 1e-5
 _CLOCK_HARMONICS = 5  # up to which a device with inner nodes must behave
 
 
@@ -148,7 +144,7 @@ class Analysis:
         """Return a `Noise` if the request asks for it. An unstable orbit raises."""
         circuit = self.circuit
         output = circuit.signal(request.output)
-        inputs = _inputs(circuit, request.inputs)
+        inputs = trust.inputs_of(circuit, request.inputs)
         frequencies = np.array(request.frequencies)
         sideband, *others = request.sidebands
         if (
@@ -161,16 +157,15 @@ class Analysis:
         if miss > 1e-3 and not circuit.is_driven and request.sample_at is None and not sideband:
             sweep, noise = ngspice_sweep(circuit, self._orbit, request)
         else:
-            warnings += _inner_node_warning(device, miss, self._highest(request))
+            warnings += trust.inner_node_warning(device, miss, self._highest(request))
             sweep, noise = self._converged_sweep(
                 output, inputs, frequencies, sideband, request.noise
             )
         steady = self.steady_state(request.output)
         check_stable(steady)
-        errors = (sweep.stepping + sweep.sampling.sum(1) + sweep.timing) * [i.slack for i in inputs]
-        gain_error = float(errors[0])
-        by_input = dict(zip(request.inputs, errors.tolist(), strict=True))
-        warnings += [*steady.warnings, *_error_warnings(by_input, sweep, frequencies)]
+        errors = trust.gain_errors(sweep, inputs)
+        by_input = dict(zip(request.inputs, errors, strict=True))
+        warnings += [*steady.warnings, *trust.error_warnings(by_input, sweep, frequencies)]
 
         def from_time_zero(gain: Array, number: int) -> Array:
             return np.asarray(gain * np.exp(-2j * np.pi * number * circuit.start / circuit.period))
@@ -181,7 +176,7 @@ class Analysis:
             k: from_time_zero(self._solver.sweep(output, inputs[:1], frequencies, k).gains[0], k)
             for k in others
         }
-        common = (steady, frequencies, sideband, gains, extra, gain_error, tuple(warnings))
+        common = (steady, frequencies, sideband, gains, extra, errors[0], tuple(warnings))
         if not request.noise:
             return Response(*common)
         powers: dict[str, Array] = {}
@@ -229,75 +224,22 @@ class Analysis:
             with self._naming_singularities():
                 sweep = self._solver.sweep(output, inputs, frequencies, sideband, noise)
             is_last = round_ == _ORBIT_ROUNDS
-            if sweep.timing.max() > _SAMPLING_TARGET and not is_last and self._steady.sharpen():
+            if sweep.timing.max() > SAMPLING_TARGET and not is_last and self._steady.sharpen():
                 last = np.full_like(last, np.inf)
                 self._linearise()
                 continue
-            _discount(sweep, last, inputs)
+            trust.discount(sweep, last, inputs)
             last = sweep.gains
-            if sweep.sampling.sum(1).max() < _SAMPLING_TARGET or is_last:
+            if sweep.sampling.sum(1).max() < SAMPLING_TARGET or is_last:
                 break
             starts = np.searchsorted(self._orbit.times, self._steady.shot.orbit.times[:-1])
-            shares = np.add.reduceat(sweep.sampling.max(0), starts) / _SAMPLING_TARGET
+            shares = np.add.reduceat(sweep.sampling.max(0), starts) / SAMPLING_TARGET
             intervals, parts = accuracy.worst_steps(shares, order=2)
             if not self._steady.can_grow(int(parts.sum())):
                 break
             self._steady.refine(intervals, parts)
             self._linearise()
         return sweep, noise
-
-
-def _inputs(circuit: Circuit, names: Sequence[str]) -> list[accuracy.Input]:
-    """Further inputs mostly give a rejection: a small gain, that is wanted less closely."""
-    kinds = [circuit.source(name).kind for name in names]
-    first, *further = map(circuit.excitation, names)
-    return [accuracy.Input(first)] + [
-        accuracy.Input(vector, _FURTHER_SLACK, _FURTHER_FLOOR * (kind == kinds[0]))
-        for vector, kind in zip(further, kinds[1:], strict=True)
-    ]
-
-
-def _discount(sweep: Sweep, last: Array, inputs: Sequence[accuracy.Input]) -> None:
-    """The sampling estimate adds magnitudes. What the last refinement changed is often far less."""
-    sizes = np.abs(sweep.gains)
-    for index, (_, slack, floor) in enumerate(inputs):
-        allowed = _SAMPLING_TARGET / 4 * slack * np.maximum(sizes[index], floor * sizes[0])
-        if (
-            index < len(sweep.sampling)
-            and (np.abs(sweep.gains[index] - last[index]) < allowed).all()
-        ):
-            sweep.sampling[index] *= min(
-                1, _SAMPLING_TARGET / 2 / (sweep.sampling[index].sum() or 1)
-            )
-
-
-def _inner_node_warning(device: str, miss: float, hertz: float) -> list[str]:
-    text = (
-        f"{device}: its model has inner nodes that cannot be reached, which makes its admittance "
-        f"{miss:.0%} wrong at {format_quantity(hertz, 'Hz', 3)}"
-    )
-    if miss > 0.1:
-        raise InputError(f"{text}. Move its series resistances out of the model, into R cards.")
-    return [text] if miss > 0.01 else []
-
-
-def _error_warnings(gain_errors: dict[str, float], sweep: Sweep, frequencies: Array) -> list[str]:
-    warnings = []
-    (_, first), *further = gain_errors.items()
-    errors = [("gain", first, _GAIN_WARNING), ("noise", sweep.noise_error, _NOISE_WARNING)]
-    errors += [(f"gain from {name}", e, _GAIN_WARNING * _FURTHER_SLACK) for name, e in further]
-    for name, error, limit in errors:
-        text = f"the finest affordable time steps may leave an error of {error:.1%} in the {name}"
-        if not error < _HOPELESS:
-            raise SimulationError(text)
-        warnings += [text] if error > limit else []
-    if sweep.on_harmonic.any():
-        listed = ", ".join(format_quantity(f, "Hz") for f in frequencies[sweep.on_harmonic][:5])
-        warnings.append(
-            f"1/f noise is infinite on a harmonic of the clock ({listed}), so that sideband is "
-            "left out there"
-        )
-    return warnings
 
 
 def _weight(frequencies: Array, power: Array) -> float:

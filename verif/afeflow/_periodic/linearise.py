@@ -11,10 +11,12 @@ from afeflow._base.wave import Array
 from afeflow._periodic.circuit import GROUND, Circuit, Device, Port
 from afeflow._periodic.edges import leap_lengths, through_edges
 from afeflow._periodic.samples import Orbit
-from afeflow._periodic.sampling import choose_chords
+from afeflow._periodic.sampling import at_reversals, choose_chords
 from afeflow._periodic.timing import Kick, biases
 from afeflow._simulators.ngspice import probe
 from afeflow._simulators.ngspice.probe import BUSES, Job, Specimen
+
+_SEES_REVERSALS = 5e-3  # a looser tolerance is for a Jacobian or for noise, which they hardly touch
 
 
 @dataclass(frozen=True)
@@ -136,8 +138,10 @@ def _plan(
     padded = [(*device.inputs, *[(GROUND, GROUND)] * BUSES)[:BUSES] for device in smooth]
     paths = orbit.across([port for ports in padded for port in ports])
     paths = paths.reshape(count, len(smooth), BUSES).transpose(1, 0, 2)
-    after_flip = np.append(False, orbit.jumps)  # a kick relies on the tangent there
-    chords = zip(paths, *choose_chords(paths, orbit.times, tolerance, after_flip), strict=True)
+    exact = np.tile(np.append(False, orbit.jumps), (len(smooth), 1))  # a kick needs the tangent
+    if tolerance < _SEES_REVERSALS:
+        exact |= at_reversals(paths[..., 0])
+    chords = zip(paths, *choose_chords(paths, orbit.times, tolerance, exact), strict=True)
     wanted: dict[Specimen, list[Array]] = {}
     places = []
     for device in devices:

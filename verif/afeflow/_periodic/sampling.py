@@ -29,12 +29,12 @@ class Chords(NamedTuple):
 def choose_chords(biases: Array, times: Array, tolerance: float, exact: Array) -> Chords:
     """Cut the paths, given by device, sample and pin, for a relative error of about `tolerance`.
 
-    The samples that `exact` marks are measured themselves.
+    The samples that `exact` marks, by device and sample, are measured themselves.
     """
     devices, samples, pins = biases.shape
     dwell = np.gradient(times) / times[-1]
     allowed = np.minimum(tolerance * np.clip(np.sqrt(0.01 / dwell), 1, _LOOSEST), _WORST)
-    allowed = np.where(exact | _at_reversals(biases[..., 0]), 1e-5, allowed).ravel()
+    allowed = np.where(exact, 1e-5, allowed).ravel()
     points = biases.reshape(-1, pins) / _E_FOLD
     stress = np.maximum(1, 1 / (30 * np.abs(points[:, 0]) + _SMALLEST_DRAIN / _E_FOLD))
     index = np.arange(devices * samples)
@@ -65,7 +65,7 @@ def choose_chords(biases: Array, times: Array, tolerance: float, exact: Array) -
     )
 
 
-def _at_reversals(drains: Array) -> Array:
+def at_reversals(drains: Array) -> Array:
     """Mark the samples on both sides of a reversal of drain and source.
 
     BSIM's capacitances jump there, by a factor of two in weak inversion.

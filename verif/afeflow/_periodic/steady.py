@@ -8,15 +8,13 @@ import numpy as np
 from afeflow._base.errors import SimulationError
 from afeflow._base.quantity import format_quantity
 from afeflow._base.wave import Array
-from afeflow._periodic.circuit import TIME, Circuit
+from afeflow._periodic.circuit import Circuit
 from afeflow._periodic.edges import cuts_at_leaps
-from afeflow._periodic.events import unlocated
 from afeflow._periodic.neighbour import Neighbour
 from afeflow._periodic.orbit import Integrator
+from afeflow._periodic.orbit_checks import check_events, check_time_repeats
 from afeflow._periodic.samples import Orbit
 from afeflow._periodic.shooting import Ruler, Shot, rough_jacobian, shoot
-from afeflow._periodic.timing import biases
-from afeflow._simulators.ngspice import probe
 
 log = logging.getLogger(__name__)
 
@@ -140,9 +138,9 @@ class Steady:
 
     def _shoot_from(self, state: Array, before: Orbit | None) -> Shot:
         first = self._integrator.run(state, before)
-        _check_time_repeats(self.circuit, first)
+        check_time_repeats(self.circuit, first)
         shot = shoot(self._integrator, first)
-        _check_events(self.circuit, shot.orbit)
+        check_events(self.circuit, shot.orbit)
         return shot
 
     def _starts(self) -> Iterator[tuple[Array, Orbit | None]]:
@@ -224,45 +222,3 @@ def _cut(orbit: Orbit, intervals: Array, parts: Array) -> Array:
 def _amount(circuit: Circuit, unknown: int, value: float) -> str:
     name = circuit.name(unknown)
     return f"{format_quantity(abs(value), 'V' if name[0] == 'v' else 'A', 2)} in {name}"
-
-
-def _check_events(circuit: Circuit, orbit: Orbit) -> None:
-    if len(missed := unlocated(orbit)):
-        owners = [s.element for s in circuit.switches] + [
-            c.device.element for c in circuit.conditions
-        ]
-        name = owners[int(orbit.flips[missed[0]].argmax())].label
-        raise SimulationError(
-            f"{name} chatters: it flips at no definite time. Give it hysteresis, or make it smooth."
-        )
-
-
-def _check_time_repeats(circuit: Circuit, orbit: Orbit) -> None:
-    """Evaluate each B source that reads the time again, one and very many periods later."""
-    scatter = np.random.default_rng(0)
-    picks = orbit.only(scatter.integers(1, len(orbit.times), 200))
-    picks.times[:] = (np.arange(200) + scatter.random(200)) * circuit.period / 200
-    for device in circuit.devices:
-        clock = [pin for pin, port in enumerate(device.inputs) if port[0] == TIME]
-        if not clock:
-            continue
-        tables = [biases(circuit, device, picks) for _ in range(3)]
-        tables[1][:, clock] += circuit.period
-        tables[2][:, clock] += 1e6 * circuit.period
-        # A gain that varies shows in the gradient even while its input is zero.
-        jobs = [(specimen, table) for table in tables for specimen in device.specimens]
-        slopes = [each[:, 0].real for each in probe.admittances(jobs, circuit.options)]
-        flows = probe.currents([(device.specimens[0], table) for table in tables], circuit.options)
-        count = len(device.specimens)
-        now, next_, far = (
-            np.hstack([flows[k], *slopes[k * count : (k + 1) * count]]) for k in range(3)
-        )
-        scale = np.maximum(np.abs(now).max(0), np.abs(far).max(0))
-        differs = (np.abs(next_ - now) > 1e-3 * scale).mean(0) > 0.006
-        # Over so many periods a rounded frequency shifts the phase, so compare only the levels.
-        drifts = np.abs(np.sort(far, 0) - np.sort(now, 0)).mean(0) > 0.05 * scale
-        if (differs | drifts).any():
-            raise device.element.refusal(
-                "this source depends on time and does not repeat in the period of "
-                f"{format_quantity(circuit.period, 's', 7)}"
-            )

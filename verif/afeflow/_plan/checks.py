@@ -1,6 +1,6 @@
 """Tie each spec and plot to the simulations that it reads."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Set
 from dataclasses import dataclass
 
 from afeflow._base.errors import InputError, suggest
@@ -71,12 +71,21 @@ def make_check(design: Design, name: str, conditions: set[str]) -> Check:
     return Check(name, spec, simulations, tuple(own))
 
 
-def make_drawing(design: Design, name: str) -> Drawing:
+def make_drawing(design: Design, name: str, only: Set[str] | None = None) -> Drawing:
+    """With `only`, keep the curves that need no other simulations. That may leave none."""
     plot = design.plots[name]
     place = design.place("plots", name, "curves")
     simulations = _named_in(design, plot.curves.values(), place, has_default=False)
     if not simulations:
         raise InputError(f"{place}: they read no simulation. Write SIMULATION.SIGNAL.")
+    if only is not None:
+        curves = {
+            label: curve
+            for label, curve in plot.curves.items()
+            if _named_in(design, [curve], place, has_default=False).keys() <= only
+        }
+        plot = plot.model_copy(update={"curves": curves})
+        simulations = _named_in(design, curves.values(), place, has_default=False)
     return Drawing(name, plot, simulations)
 
 

@@ -178,11 +178,11 @@ class Plan:
         is_full = not self.selection.specs and self.selection.corners == NOMINAL
         simulated = {name for check in self.checks[level] for name in check.simulations}
         drawings = [
-            make_drawing(self.design, name)
+            make_drawing(self.design, name, None if is_full else simulated)
             for name, plot in self.design.plots.items()
             if runs_at(plot.levels, level)
         ]
-        return [each for each in drawings if is_full or each.simulations.keys() <= simulated]
+        return [each for each in drawings if each.simulations]
 
     def _read_every_file(self) -> None:
         """Build each job once, so that bad input is refused before the first simulation."""
