@@ -1,4 +1,4 @@
-"""What the runner adds to ngspice, how its memory grows, and how it scales over two cores.
+"""What the runner adds to ngspice, its memory, what a second core gains, and a warm start.
 
 python benchmarks/runner.py
 
@@ -15,7 +15,8 @@ from pathlib import Path
 
 import psutil
 
-BENCH = Path(__file__).parents[1] / "tests/cases/own_design/ac.cir"
+ROOT = Path(__file__).resolve().parents[1]
+BENCH = ROOT / "tests/cases/own_design/ac.cir"
 DESIGN = """\
 name: rc
 corners:
@@ -24,10 +25,21 @@ specs:
   cutoff: {{bench: ac.cir, measure: f3, min: 1.4k, max: 1.8k, unit: Hz}}
 """
 VERIFY = [sys.executable, "-m", "afeflow", "verify", "--no-cache"]
-FLAGSHIP = [
-    *("ccia_afe", "--level", "device", "--spec", "stage_gain_max"),
-    *("--corners", "pvt", "--corner", "process=ff,ss", "--corner", "vdd=3.0,3.6"),
-]
+FLAGSHIP = ["ccia_afe", "--level", "device", "--spec", "stage_gain_max", "--corners", "pvt"]
+RIPPLE = """\
+name: ripple
+levels: {{device: {{include: {root}/ic/ccia_afe/device/afe.cir, pdk: gf180mcu}}}}
+corners:
+  nominal: {{vdd: 3.3, temp: 27}}
+  sweep: {{vdd: [3.0, 3.3, 3.6], temp: [0, 27, 70]}}
+simulations:
+  stage:
+    bench: {root}/testbench/ccia_afe/benches/stage.cir
+    params: {{amplifier_offset: 10m}}
+    periodic: {{period: 1m, output: "v(outp,outn)", warm_start: {warm}}}
+specs:
+  ripple: {{measure: rms(stage.output), report_only: true}}
+"""
 
 
 def seconds(command: list[str], folder: Path, stdin: bytes | None = None) -> float:
@@ -66,8 +78,15 @@ def main() -> None:
         print(f"Peak memory: {small:.0f} MB at 1,000 points, {large:.0f} MB at 10,000")
 
         one, two = (seconds([*VERIFY, *FLAGSHIP, "--jobs", jobs], folder) for jobs in "12")
-        print(f"12 corners of a ccia_afe stage: one job {one:.1f} s, two jobs {two:.1f} s")
+        print(f"45 corners of a ccia_afe stage: one job {one:.1f} s, two jobs {two:.1f} s")
         print(f"  two jobs are {one / two:.2f} times as fast (target: at least 1.8)")
+
+        times = []
+        for warm in ("false", "true"):
+            (folder / "design.yaml").write_text(RIPPLE.format(root=ROOT, warm=warm))
+            times.append(seconds([*VERIFY, "--corners", "sweep", "--jobs", "1"], folder))
+        print(f"9 corners of its ripple: cold {times[0]:.1f} s, from neighbours {times[1]:.1f} s")
+        print(f"  that takes {times[1] / times[0]:.2f} times as long")
 
 
 if __name__ == "__main__":
