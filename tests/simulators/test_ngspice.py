@@ -134,3 +134,11 @@ def test_pdk_passives_follow_the_corner_and_make_noise(simulate):
         assert capacitance * 1e15 == pytest.approx(54.5 * scale, rel=0.01)
         thermal = np.sqrt(4 * 1.3806e-23 * 300.15 * abs(data["ac.v(b)"].y[0]))
         assert data["onoise_spectrum"].y[0] == pytest.approx(thermal, rel=0.01)
+
+
+def test_a_transient_from_an_unsettled_operating_point_warns(simulate):
+    deck = "t\ni1 0 a 1m\nd1 a 0 d\nc1 a 0 1u\n.model d d is=1e-14\n.tran 1u 10u\n"
+    assert not simulate(deck).warnings
+    data = simulate(deck + ".control\noptran 0 0 0 100n 10u 0\n.endc")
+    assert data.v("a").y[0] < 0.1  # and not the diode's 0.65 V
+    assert "did not converge" in data.warnings[0]

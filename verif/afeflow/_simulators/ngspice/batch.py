@@ -31,6 +31,7 @@ def run_deck(netlist: Netlist) -> Data:
     signals: dict[str, Signal] = {}
     printed: list[str] = []
     errors: list[str] = []
+    doubts: list[str] = []
     analyses = {card.keyword.lstrip(".") for card in (*analysis_cards(netlist), *netlist.control)}
     if "ac" in analyses:
         _check_ac_source(netlist)
@@ -49,13 +50,13 @@ def run_deck(netlist: Netlist) -> Data:
         if not spice.plots():
             raise SimulationError("the bench runs no analysis: add .op, .ac, .tran or the like")
         found = collect(spice)
-        _check_operating_point(part, [*said, *notes], spice.plots())
+        doubts += _check_operating_point(part, [*said, *notes], spice.plots())
         check_length(spice, part)
         signals.update(found)
         printed += said
         errors += notes
     measured, failures = measurements(netlist, printed, errors, signals)
-    return Data({**signals, **measured}, failures, warnings=loose_ends(netlist))
+    return Data({**signals, **measured}, failures, warnings=[*loose_ends(netlist), *doubts])
 
 
 def analysis_cards(netlist: Netlist) -> list[Card]:
@@ -153,17 +154,23 @@ def _check_switches(spice: Session, netlist: Netlist) -> None:
             )
 
 
-def _check_operating_point(netlist: Netlist, messages: list[str], plots: list[str]) -> None:
-    """Refuse small-signal results around the point where ngspice's last resort stopped."""
+def _check_operating_point(netlist: Netlist, messages: list[str], plots: list[str]) -> list[str]:
+    """Refuse small-signal results around the point where ngspice's last resort stopped.
+
+    A transient may outlast its start, so it gets a warning.
+    """
     if not any("Transient op started" in line for line in messages):
-        return
-    is_nonlinear = any(card.keyword[0] in "bdqmjzswan" for card in all_cards(netlist.items))
-    if is_nonlinear and not all(plot.startswith("tran") for plot in plots):
-        raise SimulationError(
-            "the operating point did not converge, and the short transient that ngspice then "
-            "takes for it need not have settled. Give every node a DC path, or add a .nodeset. "
-            + log.summary([line for line in messages if "singular" in line])
-        )
+        return []
+    if not any(card.keyword[0] in "bdqmjzswan" for card in all_cards(netlist.items)):
+        return []
+    text = (
+        "the operating point did not converge, and the short transient that ngspice then "
+        "takes for it need not have settled. Give every node a DC path, or add a .nodeset. "
+        + log.summary([line for line in messages if "singular" in line])
+    ).strip()
+    if not all(plot.startswith("tran") for plot in plots):
+        raise SimulationError(text)
+    return [text]
 
 
 def check_length(spice: Session, netlist: Netlist) -> None:
