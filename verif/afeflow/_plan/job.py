@@ -61,6 +61,7 @@ class Job:
             self.python and self.sample,
             self.keep_decks,
             self.keep_waves,
-            self.neighbour and (self.neighbour.digest, self.sample is None),
+            self.neighbour and self.neighbour.digest,
+            bool(self.periodic and self.sample),  # a sample has its edges resolved
         )
         return hashlib.sha256(repr(parts).encode()).hexdigest()
