@@ -64,7 +64,7 @@ class PeriodicSettings(StrictModel):
     )
     warm_start: bool = Field(
         True,
-        description="Start a corner from the nominal steady state, and a sample from its corner's.",
+        description="Start a corner from a neighbouring corner, and a sample from its own corner.",
     )
 
     @model_validator(mode="after")
