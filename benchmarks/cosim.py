@@ -28,13 +28,13 @@ from cosim_files.conversions import CLOCK, codes_in, duration
 
 from afeflow import Data, SimulationError, cosim
 from afeflow._base.worker_main import MARK
-from afeflow._cosim.run import replay
-from afeflow._netlist.draws import at_mean
-from afeflow._netlist.netlist import Netlist
-from afeflow._netlist.pdk import built_in_pdk
-from afeflow._netlist.read import read_library, read_netlist
-from afeflow._simulators.ngspice.batch import run_deck
-from afeflow._simulators.ngspice.session import session
+from afeflow._spice.kits.pdk import built_in_pdk
+from afeflow._spice.netlist.draws import at_mean
+from afeflow._spice.netlist.netlist import Netlist
+from afeflow._spice.netlist.read import read_library, read_netlist
+from afeflow._spice.ngspice.batch import run_deck
+from afeflow._spice.ngspice.session import session
+from afeflow.cosim._run import replay
 
 FILES = Path(__file__).resolve().parent / "cosim_files"
 IC = FILES.parents[1] / "ic" / "ccia_afe"

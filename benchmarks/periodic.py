@@ -15,11 +15,11 @@ import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
-from afeflow._netlist.draws import at_mean
-from afeflow._netlist.netlist import Netlist
-from afeflow._netlist.pdk import built_in_pdk
-from afeflow._netlist.read import parse_netlist, read_library, read_netlist
-from afeflow._periodic.orbit import STEPS_A_PERIOD, TRUNCATION
+from afeflow._spice.kits.pdk import built_in_pdk
+from afeflow._spice.netlist.draws import at_mean
+from afeflow._spice.netlist.netlist import Netlist
+from afeflow._spice.netlist.read import parse_netlist, read_library, read_netlist
+from afeflow.periodic._orbit.integrator import STEPS_A_PERIOD, TRUNCATION
 
 ROOT = Path(__file__).resolve().parents[1]
 CHOPPER = ROOT / "tests/periodic/circuits/mos_chopper.cir"

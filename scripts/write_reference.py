@@ -11,8 +11,8 @@ from typing import Any
 
 import typer
 
-from afeflow._cli.main import build_app
-from afeflow._design.schema import schema
+from afeflow._commands.cli.main import build_app
+from afeflow._verify.design.schema import schema
 
 REFERENCE = Path(__file__).parents[1] / "docs" / "reference.md"
 API_MODULES = ("afeflow", "afeflow.periodic", "afeflow.cosim", "afeflow.layout")

@@ -5,11 +5,11 @@ from pathlib import Path
 import gdstk
 import pytest
 
-from afeflow._layout.gds import gds_bytes
-from afeflow._layout.generate import import_file
-from afeflow._layout.inspection import inspect_cell
-from afeflow._layout.process import load_technology
 from afeflow.layout import Process, read_subcircuit
+from afeflow.layout._cell.gds import gds_bytes
+from afeflow.layout._generate import import_file
+from afeflow.layout._inspection import inspect_cell
+from afeflow.layout._process.technology import load_technology
 
 GENERATORS = Path(__file__).resolve().parents[2] / "layout" / "ccia_afe"
 CELLS = Path(__file__).with_name("cells.cir")

@@ -6,16 +6,16 @@ import shutil
 import pytest
 
 from afeflow import InputError, SimulationError
-from afeflow._design.load import load_design
-from afeflow._flow.check_layout import check_design, check_file
-from afeflow._layout.deck import Deck
-from afeflow._layout.inspection import inspect_cell
-from afeflow._layout.prepare import prepare
-from afeflow._results.result import exit_status
-from afeflow._run.cache import Cache
-from afeflow._run.listener import Listener
-from afeflow._run.runner import Options
-from afeflow._simulators.klayout.markers import read_markers
+from afeflow._commands.tasks.check_layout import check_design, check_file
+from afeflow._verify.design.load import load_design
+from afeflow._verify.results.result import exit_status
+from afeflow._verify.run.cache import Cache
+from afeflow._verify.run.listener import Listener
+from afeflow._verify.run.runner import Options
+from afeflow.layout._deck import Deck
+from afeflow.layout._inspection import inspect_cell
+from afeflow.layout._klayout.markers import read_markers
+from afeflow.layout._prepare import prepare
 
 BENCH = """
     Capacitance seen from a pin of the DAC, and from a net two levels inside the buffer
@@ -91,7 +91,7 @@ def test_only_a_changed_cell_is_checked_again(project, mine, drawn, monkeypatch)
         return [result.spec for result in checked()[0] if result.status != "pass"]
 
     cells = []
-    monkeypatch.setattr("afeflow._layout.inspection.inspect_cell", noting)
+    monkeypatch.setattr("afeflow.layout._inspection.inspect_cell", noting)
     first = checked()
     shutil.rmtree(project.out)
     assert (checked(), cells) == (first, [])

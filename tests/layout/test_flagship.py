@@ -3,13 +3,13 @@
 import pytest
 
 from afeflow._base.workers import run_isolated
-from afeflow._design.load import load_design
-from afeflow._layout.gds import read_gds
-from afeflow._layout.generate import generate
-from afeflow._layout.prepare import prepare
-from afeflow._layout.schematic import Schematic
-from afeflow._netlist.read import read_library
-from afeflow._simulators.klayout.program import run_deck
+from afeflow._spice.netlist.read import read_library
+from afeflow._verify.design.load import load_design
+from afeflow.layout._cell.gds import read_gds
+from afeflow.layout._cell.schematic import Schematic
+from afeflow.layout._generate import generate
+from afeflow.layout._klayout.program import run_deck
+from afeflow.layout._prepare import prepare
 
 
 @pytest.fixture(scope="module")

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from afeflow._layout.matching import check_centroids, measure_matching
-from afeflow._simulators.klayout.model import DrawnDevice, Extraction
+from afeflow.layout._check.matching import check_centroids, measure_matching
+from afeflow.layout._klayout.model import DrawnDevice, Extraction
 
 
 def row(pattern, technology):

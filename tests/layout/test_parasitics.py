@@ -8,7 +8,7 @@ import pytest
 from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
-from afeflow._layout.schematic import Subcircuit
+from afeflow.layout._cell.schematic import Subcircuit
 
 OXIDE = 35.4  # aF/um
 

@@ -5,8 +5,8 @@ import math
 import gdstk
 import pytest
 
-from afeflow._layout.process import load_technology
-from afeflow._simulators.klayout.program import run_deck
+from afeflow.layout._klayout.program import run_deck
+from afeflow.layout._process.technology import load_technology
 
 RULES = load_technology("gf180mcu").rules
 STEP = 0.005

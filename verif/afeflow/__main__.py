@@ -1,3 +1,3 @@
-from afeflow._cli.main import main
+from afeflow._commands.cli.main import main
 
 main()

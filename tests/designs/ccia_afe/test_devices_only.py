@@ -8,13 +8,13 @@ import pytest
 
 from afeflow._base.quantity import parse_spice_number
 from afeflow._base.workers import run_isolated
-from afeflow._design.load import load_design
-from afeflow._netlist.cards import Card, called_subcircuit, split_assignments
-from afeflow._netlist.draws import at_mean
-from afeflow._netlist.netlist import all_cards
-from afeflow._netlist.pdk import built_in_pdk
-from afeflow._netlist.read import parse_netlist, read_library
-from afeflow._simulators.ngspice.flatten import flatten
+from afeflow._spice.kits.pdk import built_in_pdk
+from afeflow._spice.netlist.cards import Card, called_subcircuit, split_assignments
+from afeflow._spice.netlist.draws import at_mean
+from afeflow._spice.netlist.netlist import all_cards
+from afeflow._spice.netlist.read import parse_netlist, read_library
+from afeflow._spice.ngspice.flatten import flatten
+from afeflow._verify.design.load import load_design
 
 DEVICE = Path(__file__).resolve().parents[3] / "ic/ccia_afe/device"
 TRANSISTORS = {"nfet_03v3", "pfet_03v3", "nfet_06v0_nvt"}

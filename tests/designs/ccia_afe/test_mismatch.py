@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import afeflow
-from afeflow._netlist.draws import Sample
+from afeflow._spice.netlist.draws import Sample
 
 DESIGN = Path(__file__).with_name("amplifier_checks") / "checks.yaml"
 UNIT_SIGMA = 0.053 / 17

@@ -1,0 +1,107 @@
+"""A periodic simulation starts from a neighbour's steady state."""
+
+import math
+
+import pytest
+
+import afeflow
+from afeflow._verify.design.load import load_design
+from afeflow._verify.plan.corners import Corners
+from afeflow._verify.plan.plan import Selection, make_plans
+from afeflow._verify.run.runner import Options, run
+from afeflow.periodic._steady_state.neighbour import _blend
+
+# Charged through r for a quarter of each period, and loaded all the time.
+PUMP = """
+    Switched RC with a load
+    .param r=10k supply=1
+    vin in 0 {supply}
+    vclk clk 0 pulse(0 1 1u 1n 1n 2.499u 10u)
+    s1 in x clk 0 sw
+    .model sw sw(vt=0.5 vh=0 ron=1m roff=1e13)
+    r1 x out {r}
+    c1 out 0 1u
+    rload out 0 40k
+    """
+SIMULATION = "simulations: {s: {bench: b.cir, periodic: {period: 10u, output: v(out)%s}}}\n"
+LEVEL = "{measure: mean(s.output), min: -9}"
+SWEEP = "corners: {nominal: {r: 10k, supply: 1}, wide: {r: [5k, 10k], supply: [1, 2, 3]}}"
+
+
+def sweep(design, only=None, **options):
+    plans = make_plans([load_design(design)], Selection("wide", only or {}))
+    return run(plans, Options(**options))
+
+
+def test_the_way_to_nominal_stays_within_the_set(project):
+    sets = """
+        corners:
+          nominal: {process: typical, r: 1k, temp: 27}
+          grid: {process: [typical, ff], r: [1k, 2k], temp: [27, 70]}
+          pair: [{process: ff, r: 2k, temp: 70}, {process: ss, r: 500, temp: 0}]
+    """
+    design = load_design(project.design(sets))
+    far = {"process": "ff", "r": 2e3, "temp": 70}
+    corners, way = Corners(design, "grid", {"temp": ["70"]}), [far]
+    while nearer := corners.neighbour(way[-1]):
+        way.append(nearer)
+    assert [tuple(each.values()) for each in way[1:]] == [
+        ("ff", 1e3, 70),
+        ("ff", 1e3, 27),
+        ("typical", 1e3, 27),
+    ]
+    assert Corners(design, "pair", {}).neighbour(far) == way[-1]
+
+
+def test_a_corner_is_solved_once_and_is_the_same_alone(project):
+    project.write("b.cir", PUMP)
+    design = project.design(SIMULATION % "" + SWEEP, level=LEVEL)
+    whole = sweep(design, cache=False, jobs=2)
+    assert whole.simulated == 6
+    for result in whole.results:
+        divider = 40e3 / (40e3 + 4 * result.corner["r"])
+        assert result.value == pytest.approx(result.corner["supply"] * divider, rel=1e-3)
+    alone = sweep(design, {"r": ["5k"], "supply": ["3"]}, jobs=1)
+    assert alone.results == [whole.results[2]]
+    assert alone.simulated == 2 + 1  # its way to nominal
+    resumed = sweep(design)
+    assert (resumed.results, resumed.simulated) == (whole.results, 3)
+
+
+def test_a_failed_neighbour_spoils_no_other_corner(project):
+    project.write("b.cir", PUMP + "rruin out 0 {supply == 1 ? -1k : 1e15}")
+    design = project.design(SIMULATION % "" + SWEEP, level=LEVEL)
+    first = sweep(design)
+    assert [result.status for result in first.results] == ["error", "pass", "pass"] * 2
+    again = sweep(design)
+    assert (again.results, again.simulated) == (first.results, 2)
+
+
+@pytest.mark.parametrize(("setting", "signs"), [("", {1}), (", warm_start: false", {1, -1})])
+def test_a_sample_stays_in_its_corners_state_unless_told_otherwise(project, setting, signs):
+    project.write(
+        "b.cir",
+        """
+        A latch with the states +-1 V, plus an offset
+        .param start=0.5 offset=0
+        vclk clk 0 pulse(0 1 1u 1n 1n 2u 10u)
+        b1 0 out i=1m*(v(out) - {offset})*(1 - (v(out) - {offset})*(v(out) - {offset}))
+        c1 out 0 10n
+        .ic v(out)={start}
+        """,
+    )
+    spread = "tolerances: {start: {uniform: 1.5}, offset: {uniform: 10m}}"
+    specs = {"level": LEVEL, "offset": "{measure: s.offset, min: -9}"}
+    design = project.design(SIMULATION % setting + spread, **specs)
+    values = [result.value for result in afeflow.verify(design, mc=6)]
+    states = [level - offset for level, offset in zip(values[:6], values[6:], strict=True)]
+    assert [abs(state) for state in states] == pytest.approx([1] * 6, abs=1e-5)
+    assert {math.copysign(1, state) for state in states} == signs
+
+
+def test_only_numbers_are_blended():
+    old = ["m1 d1 2 0 0 n.1 w=1e-06 delvto=0.0", "r1 x1.2 0 1k"]
+    new = ["m1 d1 2 0 0 n.1 w=1e-06 delvto=-4e-03", "r1 x1.2 0 1k"]
+    assert _blend(old, new, 0.25) == ["m1 d1 2 0 0 n.1 w=1e-06 delvto=-0.001", old[1]]
+    assert _blend(old, [new[0], "r1 x1.3 0 1k"], 0.25) is None
+    assert _blend(old, new[:1], 0.25) is None

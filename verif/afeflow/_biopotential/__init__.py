@@ -1,0 +1,1 @@
+"""What only ECG and EEG front ends need."""

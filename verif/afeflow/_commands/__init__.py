@@ -1,0 +1,1 @@
+"""Whole tasks, and their two thin fronts: the command line and the pytest plugin."""

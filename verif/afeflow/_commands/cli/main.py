@@ -1,0 +1,61 @@
+"""The `afeflow` program: gathers the commands and turns errors into exit statuses."""
+
+import importlib
+import pkgutil
+import signal
+import sys
+from typing import Annotated
+
+import typer
+
+from afeflow._base.errors import InputError, SimulationError
+from afeflow._commands.cli import commands
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        import afeflow
+
+        print(f"afeflow {afeflow.__version__}")
+        raise typer.Exit
+
+
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Verify chopped and switched analog circuits and their digital control.
+
+    Exit status: 0 all is as specified, 1 a spec fails, 2 bad input, 3 a simulation or
+    measurement gave no trustworthy value.
+    """
+
+
+def build_app() -> typer.Typer:
+    app = typer.Typer(
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        callback=_options,
+    )
+    for module in pkgutil.iter_modules(commands.__path__):
+        app.add_typer(importlib.import_module(f"{commands.__name__}.{module.name}").app)
+    return app
+
+
+def main() -> None:
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        build_app()(prog_name="afeflow")
+    except InputError as error:
+        print(error, file=sys.stderr)
+        sys.exit(2)
+    except SimulationError as error:
+        print(error, file=sys.stderr)
+        sys.exit(3)
+    except Exception:
+        # A fault of ours must not look like status 1, which is a verdict on the circuit.
+        sys.excepthook(*sys.exc_info())
+        sys.exit(3)

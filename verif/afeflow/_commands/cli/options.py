@@ -1,0 +1,88 @@
+"""Options that several commands share, and how a run's outcome is shown."""
+
+import contextlib
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, NoReturn
+
+import typer
+
+from afeflow._base.errors import InputError
+
+if TYPE_CHECKING:
+    from afeflow._verify.results.outcome import Outcome
+
+Designs = Annotated[
+    list[str] | None,
+    typer.Argument(
+        metavar="[DESIGN]...",
+        help="Built-in names or YAML files. Default: ./design.yaml, or else every built-in.",
+    ),
+]
+CornerSet = Annotated[str, typer.Option("--corners", metavar="SET", help="The corner set.")]
+OnlyCorners = Annotated[
+    list[str] | None,
+    typer.Option("--corner", metavar="NAME=VALUE", help="Keep only these corners of the set."),
+]
+Specs = Annotated[
+    list[str] | None,
+    typer.Option("--spec", metavar="NAME", help="Only this spec. Repeats, and takes * and ?."),
+]
+Levels = Annotated[
+    list[str] | None, typer.Option("--level", metavar="LEVEL", help="Only this level. Repeats.")
+]
+Seed = Annotated[int, typer.Option("--seed", metavar="N", help="Fixes every Monte Carlo sample.")]
+OnlySample = Annotated[
+    int | None, typer.Option("--sample", metavar="N", help="This Monte Carlo sample alone.")
+]
+Jobs = Annotated[
+    int | None,
+    typer.Option("--jobs", "-j", metavar="N", help="Simulations at once. Default: one a core."),
+]
+Timeout = Annotated[
+    float, typer.Option("--timeout", metavar="SECONDS", help="The limit for one simulation.")
+]
+Scheduler = Annotated[
+    str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler.")
+]
+NoCache = Annotated[bool, typer.Option("--no-cache", help="Neither read nor write the cache.")]
+Out = Annotated[Path, typer.Option("--out", metavar="DIR", help="The folder for the output.")]
+
+
+def corner_filter(written: list[str] | None) -> dict[str, list[str]]:
+    """Turn ["temp=0,70", "process=ff"] into values by name."""
+    wanted: dict[str, list[str]] = {}
+    for entry in (entry for text in written or [] for entry in text.split()):
+        name, equals, values = entry.partition("=")
+        if not equals:
+            raise InputError(f"--corner {entry}: write NAME=VALUE. To name a set, use --corners.")
+        wanted.setdefault(name, []).extend(values.split(","))
+    return wanted
+
+
+@contextlib.contextmanager
+def resumable(is_cached: bool) -> Iterator[None]:
+    """Turn Ctrl-C into a message that says how to go on."""
+    try:
+        yield
+    except KeyboardInterrupt:
+        kept = " Finished points are cached: run the same command to resume." if is_cached else ""
+        print(f"Interrupted.{kept}", file=sys.stderr)
+        raise typer.Exit(130) from None
+
+
+def finish(outcome: "Outcome", out: Path, is_cached: bool) -> NoReturn:
+    """Print the verdicts, write the output folder, and exit with the run's status."""
+    from afeflow._verify.report.folder import REPORT, write_folder
+    from afeflow._verify.report.terminal import print_results
+    from afeflow._verify.results.result import exit_status
+    from afeflow._verify.results.words import tally
+
+    try:
+        write_folder(outcome, out, is_cached)
+    finally:
+        print_results(outcome.results)
+    counts = f"{outcome.simulated:,} simulated, {outcome.cached:,} from the cache"
+    print(f"\n{tally(outcome.results)} ({counts})\nReport: {out / REPORT}")
+    raise typer.Exit(exit_status(outcome.results))

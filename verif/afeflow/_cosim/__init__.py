@@ -1,1 +1,0 @@
-"""Lock-step co-simulation: ngspice in this process, Icarus and cocotb in another."""

@@ -1,1 +1,0 @@
-"""Draws cells, checks them and extracts their parasitics. Lengths are in micrometres."""

@@ -1,1 +1,0 @@
-"""Evaluate measures and curves on simulated data."""

@@ -1,1 +1,0 @@
-"""Periodic steady state, periodic AC and periodic noise. docs/periodic.md gives the method."""

@@ -1,0 +1,1 @@
+"""SPICE: netlists as written, process kits, and ngspice itself."""

@@ -1,0 +1,1 @@
+"""Process design kits. Each built-in one is a YAML file here."""

@@ -1,0 +1,192 @@
+"""Replace a netlist's random functions with seeded numbers.
+
+ngspice draws a random parameter again at each use, from a generator that depends on the order of
+the cards and on its version. Here a draw is a hash of the seed, the sample and the instance's
+path, so a device keeps its mismatch in every bench, on every machine.
+"""
+
+import hashlib
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from itertools import count
+from statistics import NormalDist
+
+from afeflow._base.errors import InputError
+from afeflow._base.quantity import parse_spice_number
+from afeflow._spice.netlist.cards import (
+    Card,
+    called_subcircuit,
+    join_assignments,
+    split_assignments,
+)
+from afeflow._spice.netlist.netlist import Item, Netlist, Subcircuit, all_cards
+
+_RANDOM = re.compile(r"(?i)(?<![\w.])(agauss|gauss|aunif|unif|limit)\s*\(")
+_ARGUMENT_COUNTS = {"agauss": 3, "gauss": 3, "aunif": 2, "unif": 2, "limit": 2}
+_MAX_DEPTH = 64
+
+
+@dataclass(frozen=True)
+class Sample:
+    """One Monte Carlo sample: a source of named, repeatable draws."""
+
+    seed: int
+    index: int
+
+    def uniform(self, name: str) -> float:
+        """Return this sample's draw for `name`, between -1 and 1."""
+        digest = hashlib.sha256(f"{self.seed}/{self.index}/{name}".encode()).digest()
+        return (int.from_bytes(digest[:6]) + 0.5) / 2**47 - 1
+
+    def normal(self, name: str) -> float:
+        """Return this sample's standard normal draw for `name`."""
+        return round(NormalDist().inv_cdf((self.uniform(name) + 1) / 2), 10)
+
+
+def has_draws(netlist: Netlist) -> bool:
+    return any(_is_random(card) for card in all_cards(netlist.items))
+
+
+def at_mean(netlist: Netlist) -> Netlist:
+    """Give every random function its mean."""
+
+    def settle(item: Item) -> Item:
+        if not _RANDOM.search(item.text):
+            return item
+        if isinstance(item, Subcircuit):
+            header = _substitute(item.header, _mean)
+            return Subcircuit(header, tuple(map(settle, item.body)))
+        return _substitute(item, _mean)
+
+    return replace(netlist, items=tuple(map(settle, netlist.items)))
+
+
+def drawn(netlist: Netlist, sample: Sample) -> Netlist:
+    """Give every random function its draw. Each instance gets its own copy of a subcircuit."""
+    items = _Drawer(sample).block(netlist.items, "", [])
+    return at_mean(replace(netlist, items=items)).pruned()
+
+
+_Scope = tuple[dict[str, Subcircuit], list[Item]]  # the definitions there, and copies to add
+
+
+class _Drawer:
+    def __init__(self, sample: Sample) -> None:
+        self._sample = sample
+        self._copies = count()
+        self._varies: dict[int, bool] = {}
+
+    def block(self, items: tuple[Item, ...], path: str, outer: list[_Scope]) -> tuple[Item, ...]:
+        copies: list[Item] = []
+        scopes = [*outer, (_definitions(items), copies)]
+        result: list[Item] = []
+        for item in items:
+            if isinstance(item, Card):
+                item = self._card(item, path)
+                if item.keyword[0] == "x":
+                    item = self._instance(item, f"{path}{item.keyword}.", scopes)
+            result.append(item)
+        return (*result, *copies)
+
+    def _instance(self, card: Card, path: str, scopes: list[_Scope]) -> Card:
+        definition, visible = _find(called_subcircuit(card), scopes)
+        if not definition or not self._is_varying(definition, visible):
+            return card
+        if path.count(".") > _MAX_DEPTH:
+            raise InputError(f"{card.place}: subcircuit {definition.name} contains itself")
+        name = f"{definition.name}_mc{next(self._copies)}"
+        words = self._card(definition.header, path).text.split(None, 2)
+        header = definition.header.rewritten(" ".join([".subckt", name, *words[2:]]))
+        visible[-1][1].append(Subcircuit(header, self.block(definition.body, path, visible)))
+        head, pairs = split_assignments(card.text)
+        pins = head.lower().removesuffix("params:").split()[:-1]
+        return card.rewritten(join_assignments(" ".join([*pins, name]), pairs))
+
+    def _is_varying(self, definition: Subcircuit, visible: list[_Scope]) -> bool:
+        if id(definition) not in self._varies:
+            self._varies[id(definition)] = False
+            scopes = [*visible, (_definitions(definition.body), [])]
+            cards = list(all_cards([definition]))
+            calls = [_find(called_subcircuit(c), scopes) for c in cards if c.keyword[0] == "x"]
+            self._varies[id(definition)] = any(map(_is_random, cards)) or any(
+                inner and self._is_varying(inner, where) for inner, where in calls
+            )
+        return self._varies[id(definition)]
+
+    def _card(self, card: Card, path: str) -> Card:
+        if not _is_random(card):
+            return card
+        if card.keyword == ".func":
+            raise InputError(
+                f"{card.place}: a random function inside .func would give every use the same "
+                "draw. Call it in the .param or the element itself."
+            )
+        uses: dict[str, int] = {}
+
+        def draw(function: str, arguments: list[str], before: str) -> str:
+            mean, spread = arguments[:2]
+            if function in ("gauss", "unif") and parse_spice_number(mean) == 0:
+                raise InputError(
+                    f"{card.place}: {function}() is relative to its mean, so with a mean of 0 "
+                    f"it never varies. Write a{function}()."
+                )
+            words = card.text.lower().split()
+            owner = words[1] if card.keyword == ".model" else words[0]
+            assigned = re.findall(r"(\w+)\s*=(?!=)", before.lower())[-1:]
+            name = ".".join([path + owner, *assigned])
+            uses[name] = uses.get(name, 0) + 1
+            name = f"{name}#{uses[name]}"
+            if function.endswith("gauss"):
+                deviation = f"({spread})/({arguments[2]})*({self._sample.normal(name)})"
+            elif function == "limit":
+                deviation = f"({spread})*({1 if self._sample.uniform(name) > 0 else -1})"
+            else:
+                deviation = f"({spread})*({self._sample.uniform(name):.10f})"
+            relative = function in ("gauss", "unif")
+            return f"(({mean})*(1+{deviation}))" if relative else f"(({mean})+{deviation})"
+
+        return _substitute(card, draw)
+
+
+def _definitions(items: tuple[Item, ...]) -> dict[str, Subcircuit]:
+    return {item.name: item for item in items if isinstance(item, Subcircuit)}
+
+
+def _find(name: str, scopes: list[_Scope]) -> tuple[Subcircuit | None, list[_Scope]]:
+    for depth in range(len(scopes), 0, -1):
+        if name in scopes[depth - 1][0]:
+            return scopes[depth - 1][0][name], scopes[:depth]
+    return None, []
+
+
+def _mean(function: str, arguments: list[str], before: str) -> str:
+    return f"({arguments[0]})"
+
+
+def _is_random(card: Card) -> bool:
+    return bool(_RANDOM.search(card.text)) and _substitute(card, _mean) != card
+
+
+def _substitute(card: Card, value: Callable[[str, list[str], str], str]) -> Card:
+    text = card.text
+    for match in reversed(list(_RANDOM.finditer(text))):
+        arguments, end = _arguments(text, match.end())
+        function, before = match[1].lower(), text[: match.start()]
+        # limit() with three arguments clamps, and is not random.
+        if len(arguments) == _ARGUMENT_COUNTS[function]:
+            text = before + value(function, arguments, before) + text[end:]
+    return card.rewritten(text)
+
+
+def _arguments(text: str, start: int) -> tuple[list[str], int]:
+    arguments, depth = [], 0
+    for index in range(start, len(text)):
+        letter = text[index]
+        if depth == 0 and letter in ",)":
+            arguments.append(text[start:index].strip())
+            start = index + 1
+            if letter == ")":
+                return arguments, start
+        depth += {"(": 1, ")": -1}.get(letter, 0)
+    return [], len(text)

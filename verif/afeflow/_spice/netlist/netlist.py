@@ -1,0 +1,218 @@
+"""A self-contained netlist and the edits that the flow makes to it."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+from afeflow._base.errors import InputError
+from afeflow._base.quantity import parse_spice_number
+from afeflow._spice.netlist.cards import Card, join_assignments, split_assignments
+
+_WORD = re.compile(r"[^\s=(),{}']+")
+_NAME_READ = re.compile(r"\b[a-z_]\w*\b(?!\s*=(?!=))")
+_BIN = re.compile(r"\.\d+$")
+_SETS_TEMPERATURE = re.compile(r"(options?|set)\b.*\btemp\s*=", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Subcircuit:
+    """A definition: its .subckt card and all that stands before its .ends."""
+
+    header: Card
+    body: tuple["Card | Subcircuit", ...]
+
+    @cached_property
+    def name(self) -> str:
+        return self.header.text.split()[1].lower()
+
+    @property
+    def pins(self) -> list[str]:
+        head = split_assignments(self.header.text)[0].lower()
+        return head.removesuffix("params:").split()[2:]
+
+    @cached_property
+    def text(self) -> str:
+        return "\n".join([self.header.text, *(item.text for item in self.body), ".ends"])
+
+
+Item = Card | Subcircuit
+
+
+def all_cards(items: Iterable[Item]) -> Iterator[Card]:
+    """Yield every card, those inside definitions included."""
+    for item in items:
+        if isinstance(item, Subcircuit):
+            yield item.header
+            yield from all_cards(item.body)
+        else:
+            yield item
+
+
+@dataclass(frozen=True)
+class Netlist:
+    """A netlist with every include read in. Edits return a new one.
+
+    Attributes:
+        items: The top-level cards and subcircuit definitions.
+        control: The commands of its .control blocks.
+        attachments: Data files that its models read, by the name that the cards now use.
+    """
+
+    title: str = "* afeflow"
+    items: tuple[Item, ...] = ()
+    control: tuple[Card, ...] = ()
+    attachments: Mapping[str, bytes] = field(default_factory=dict)
+
+    def text(self) -> str:
+        """Return a deck that runs in plain ngspice."""
+        lines = [self.title, *(item.text for item in self.items)]
+        if self.control:
+            lines += [".control", *(card.text for card in self.control), ".endc"]
+        return "\n".join([*lines, ".end\n"])
+
+    @cached_property
+    def cards(self) -> list[Card]:
+        """The top-level cards."""
+        return [item for item in self.items if isinstance(item, Card)]
+
+    @cached_property
+    def subcircuits(self) -> dict[str, Subcircuit]:
+        """The top-level definitions by lower-case name."""
+        return {item.name: item for item in self.items if isinstance(item, Subcircuit)}
+
+    @cached_property
+    def params(self) -> dict[str, str]:
+        """The top-level .param values as written, by lower-case name."""
+        return {
+            name.lower(): value
+            for card in self.cards
+            if card.text[:6].lower() == ".param"
+            for name, value in split_assignments(card.text)[1]
+        }
+
+    def numeric_params(self) -> dict[str, float]:
+        """Return those top-level parameters that are plain numbers, and `temp` if it is set."""
+        texts = dict(self.params)
+        for card in self.cards:
+            if card.text[:6].lower() == ".temp ":
+                texts["temp"] = card.text.split()[-1]
+        values = {name: parse_spice_number(text.strip("{}'()")) for name, text in texts.items()}
+        return {name: value for name, value in values.items() if value is not None}
+
+    @cached_property
+    def used_params(self) -> set[str]:
+        """The top-level parameters that something reads."""
+        return _free_names((*self.items, *self.control)) & self.params.keys()
+
+    def after(self, library: "Netlist") -> "Netlist":
+        """Return this netlist with a library's content ahead of its own."""
+        known = set(library.cards)
+        own = [item for item in self.items if not isinstance(item, Card) or item not in known]
+        return Netlist(
+            self.title,
+            (*library.items, *own),
+            library.control + self.control,
+            {**library.attachments, **self.attachments},
+        )
+
+    def with_params(self, values: Mapping[str, float | str]) -> "Netlist":
+        """Override top-level parameters. Names that the netlist lacks are ignored."""
+        new = {name.lower(): str(value) for name, value in values.items()}
+
+        def edit(item: Item) -> Item:
+            if isinstance(item, Subcircuit) or item.text[:6].lower() != ".param":
+                return item
+            head, pairs = split_assignments(item.text)
+            if not any(name.lower() in new for name, _ in pairs):
+                return item
+            pairs = [(name, new.get(name.lower(), value)) for name, value in pairs]
+            return item.rewritten(join_assignments(head, pairs))
+
+        return replace(self, items=tuple(map(edit, self.items))) if new else self
+
+    def at_temperature(self, celsius: float) -> "Netlist":
+        """Set the temperature, in place of any that the netlist sets."""
+        for card in self.control:
+            if _SETS_TEMPERATURE.match(card.text):
+                raise InputError(
+                    f"{card.place}: this command would override the corner's temp. Remove it."
+                )
+        items: list[Item] = []
+        for item in self.items:
+            start = item.text[:5].lower()
+            if isinstance(item, Card) and start.startswith(".opt"):
+                text = re.sub(r"(?i)\btemp\s*=\s*(\{[^}]*\}|'[^']*'|\S+)", "", item.text)
+                items.append(item.rewritten(text))
+            elif start != ".temp":
+                items.append(item)
+        return replace(self, items=(*items, Card(f".temp {celsius}")))
+
+    def replacing(self, other: "Netlist") -> "Netlist":
+        """Return this netlist with `other`'s subcircuits in place of those of the same name."""
+        for name, new in other.subcircuits.items():
+            old = self.subcircuits.get(name)
+            if old and old.pins != new.pins:
+                raise InputError(
+                    f"{new.header.place}: the pins of {name} differ from those at "
+                    f"{old.header.place}, which it replaces"
+                )
+        kept = [i for i in self.items if isinstance(i, Card) or i.name not in other.subcircuits]
+        return replace(self, items=tuple(kept)).after(other)
+
+    def pruned(self) -> "Netlist":
+        """Drop the subcircuits and models that nothing uses. A PDK then loads much faster."""
+        definitions: dict[str, list[Item]] = {}
+        pending: list[Item] = list(self.control)
+        for item in self.items:
+            name = _defined_name(item)
+            (definitions.setdefault(name, []) if name else pending).append(item)
+        used: set[str] = set()
+        while pending:
+            item = pending.pop()
+            if item.text[:6].lower() != ".model":
+                words = _WORD.findall(item.text.lower())
+                found = {_BIN.sub("", word) for word in words} & definitions.keys() - used
+                used |= found
+                pending += [definition for name in found for definition in definitions[name]]
+        kept: list[Item] = []
+        first: dict[str, Subcircuit] = {}
+        for item in self.items:
+            if (name := _defined_name(item)) and name not in used:
+                continue
+            if isinstance(item, Subcircuit) and item.name in first:
+                _check_same(first[item.name], item)
+                continue
+            if isinstance(item, Subcircuit):
+                first[item.name] = item
+            kept.append(item)
+        return replace(self, items=tuple(kept))
+
+
+def _free_names(items: Iterable[Item]) -> set[str]:
+    """Return the names that items read, less those that a subcircuit defines for itself."""
+    names: set[str] = set()
+    for item in items:
+        if isinstance(item, Card):
+            names.update(_NAME_READ.findall(item.text.lower().partition(" ")[2]))
+            continue
+        own = [item.header, *(c for c in item.body if c.text[:6].lower() == ".param")]
+        hidden = {name.lower() for card in own for name, _ in split_assignments(card.text)[1]}
+        names |= (_free_names(item.body) - hidden) | _free_names([item.header])
+    return names
+
+
+def _defined_name(item: Item) -> str | None:
+    if isinstance(item, Subcircuit):
+        return _BIN.sub("", item.name)
+    if item.text[:6].lower() == ".model" and len(words := item.text.split(None, 2)) > 1:
+        return _BIN.sub("", words[1].lower())
+    return None
+
+
+def _check_same(first: Subcircuit, second: Subcircuit) -> None:
+    if first.text != second.text:
+        raise InputError(
+            f"{second.header.place}: subcircuit {first.name} is also defined at "
+            f"{first.header.place}, and ngspice would quietly use that one. Keep one of them."
+        )

@@ -1,0 +1,268 @@
+"""Measure devices at many biases: their currents, admittances and noise generators.
+
+Each device is copied into a test deck with every pin held by a voltage source. Up to three of
+those sources stand on buses that carry 1, f^2 and f^4, so one .ac at three frequencies gives
+every column of G + jwC. The weights are real, so G and C never mix, however far apart they lie.
+Noise is read through the same buses, weighted by polynomials in f^2.
+"""
+
+import ctypes
+import math
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from afeflow._base.errors import SimulationError
+from afeflow._base.wave import Array
+from afeflow._spice.ngspice.session import Session, session
+
+BUSES = 3
+# For a diode with no sidewall, ngspice 46 lists these with another device's values.
+_UNSET_GENERATORS = ("idsw", "rsw", "1overfsw")
+# ngspice's cost for each device grows with the deck, and loading a copy costs three readings.
+_COPIES_A_DECK = 24
+_BIASES_A_COPY = 32
+
+_POWERS = np.vander(np.arange(1.0, 4) ** 2, increasing=True)
+# What each noise frequency weighs the buses by: each alone, then one mix twice. The mix gives
+# the relative signs, and its repeat the slope against frequency.
+_MIX = np.array([1.0, math.e, math.pi**2])
+_NOISE_WEIGHTS = np.vstack([np.eye(BUSES), _MIX, _MIX])
+_NOISE_AT = np.arange(1.0, 6)
+_SIGNS = np.array([[1, 1, 1], [1, 1, -1], [1, -1, 1], [1, -1, -1]])
+_GENERATOR = re.compile(r"onoise[._][a-z](\d+)x[._]?(.+)")
+
+
+@dataclass(frozen=True)
+class Specimen:
+    """A device to measure.
+
+    Attributes:
+        card: Its cards, with "@" where a name must be made unique and "<0>", "<1>"... for its pins.
+        models: The .model cards that it needs.
+        excited: The pins, three at most, to take derivatives by.
+        measured: The pins whose currents are read.
+    """
+
+    card: str
+    models: tuple[str, ...]
+    pins: int
+    excited: tuple[int, ...]
+    measured: tuple[int, ...]
+
+
+class Generator(NamedTuple):
+    """One noise source in a device. Its density is amplitude^2 / f^slope."""
+
+    amplitudes: Array  # by bias and pin, in A/sqrt(Hz) at 1 Hz
+    slope: float
+
+
+Job = tuple[Specimen, Array]  # with the pins' voltages, a row for each bias
+
+
+class _Copy(NamedTuple):
+    job: int
+    specimen: Specimen
+    rows: range
+
+
+def currents(jobs: Sequence[Job], options: str) -> list[Array]:
+    """Return the DC current into each measured pin, by bias and pin."""
+    results = [np.empty((len(biases), len(each.measured))) for each, biases in jobs]
+    for copy, values in _branch_readings(jobs, options, "op"):
+        results[copy.job][copy.rows] = values[..., 0]
+    return results
+
+
+def admittances(jobs: Sequence[Job], options: str) -> list[Array]:
+    """Return G + jC at low frequency, by bias, measured pin and excited pin."""
+    results = [
+        np.empty((len(biases), len(each.measured), len(each.excited)), complex)
+        for each, biases in jobs
+    ]
+    unmix = np.linalg.inv(_POWERS).T
+    omega = 2 * np.pi * np.arange(1, 4)
+    for copy, values in _branch_readings(jobs, options, "ac lin 3 1 3"):
+        matrix = values.real @ unmix + 1j * ((values.imag / omega) @ unmix)
+        results[copy.job][copy.rows] = matrix[..., : len(copy.specimen.excited)]
+    return results
+
+
+def admittances_at(jobs: Sequence[Job], options: str, hertz: float) -> list[Array]:
+    """Return the admittance from the one excited pin, by bias and measured pin."""
+    results = [np.empty((len(biases), len(each.measured)), complex) for each, biases in jobs]
+    for copy, values in _branch_readings(jobs, options, f"ac lin 1 {hertz!r} {hertz!r}"):
+        results[copy.job][copy.rows] = values[..., 0]
+    return results
+
+
+def generators(jobs: Sequence[Job], options: str) -> list[dict[str, Generator]]:
+    """Return each device's noise generators by ngspice's name for them. Silent ones are left out.
+
+    The sign of an amplitude is chosen so that its first large entry is positive.
+    """
+    spice = session()
+    readings: list[dict[str, Array]] = [{} for _ in jobs]
+    for copies in _decks(jobs):
+        spice.load(_deck(copies, options, _noise_network()))
+        names: list[re.Match[str]] = []
+
+        def read(names: list[re.Match[str]] = names) -> Array:
+            spice.command("noise v(sum0) vdrive lin 5 1 5 1")
+            plot = spice.plots()[0]
+            spice.command(f"setplot {plot}")
+            if not names:
+                names += filter(None, map(_GENERATOR.fullmatch, spice.vector_names(plot)))
+            values = _fetch(spice, [b"onoise_spectrum", *(name[0].encode() for name in names)])
+            total, parts = values[0], values[1:].copy()
+            if not _adds_up(parts, total):
+                parts[[name[2] in _UNSET_GENERATORS for name in names]] = 0
+            if not _adds_up(parts, total):
+                raise SimulationError("a device's noise is not the sum of its named generators")
+            return parts
+
+        values = np.array(list(_rounds(spice, jobs, copies, read)))
+        for column, name in enumerate(names):
+            copy = copies[int(name[1])]
+            if values[:, column].any():
+                shape = (len(jobs[copy.job][1]), len(_NOISE_AT))
+                table = readings[copy.job].setdefault(name[2], np.zeros(shape))
+                table[copy.rows] = values[: len(copy.rows), column]
+    return [
+        {name: _decode(table, len(specimen.excited)) for name, table in found.items()}
+        for (specimen, _), found in zip(jobs, readings, strict=True)
+    ]
+
+
+def _adds_up(parts: Array, total: Array) -> bool:
+    with np.errstate(over="ignore", invalid="ignore"):
+        return bool(np.allclose((parts**2).sum(0), total**2, rtol=1e-6, atol=1e-37))
+
+
+def _decode(readings: Array, pins: int) -> Generator:
+    low, high = readings[:, BUSES:].sum(0)
+    slope = (
+        round(2 * math.log(low / high) / math.log(_NOISE_AT[4] / _NOISE_AT[3]), 3) if high else 0
+    )
+    level = readings * _NOISE_AT ** (slope / 2)
+    sizes = level[:, :BUSES]
+    sizes = np.where(sizes > 1e-7 * sizes.max(1, keepdims=True), sizes, 0.0)
+    misfit = np.abs(np.abs((sizes * _MIX) @ _SIGNS.T) - level[:, BUSES, None])
+    amplitudes = sizes * _SIGNS[misfit.argmin(1)]
+    leading = (sizes >= 0.3 * sizes.max(1, keepdims=True)).argmax(1)
+    amplitudes *= np.sign(np.take_along_axis(amplitudes, leading[:, None], 1))
+    return Generator(amplitudes[:, :pins], slope if abs(slope) > 0.01 else 0.0)
+
+
+def _branch_readings(
+    jobs: Sequence[Job], options: str, analysis: str
+) -> Iterator[tuple[_Copy, Array]]:
+    spice = session()
+    for copies in _decks(jobs):
+        names = [
+            f"v{index}_{pin}#branch"
+            for index, copy in enumerate(copies)
+            for pin in copy.specimen.measured
+        ]
+        spice.load(_deck(copies, options, [*_drive_network(), f".save {' '.join(names)}"]))
+        encoded = [name.encode() for name in names]
+
+        def read(encoded: list[bytes] = encoded) -> Array:
+            spice.command(analysis)
+            return -_fetch(spice, encoded)
+
+        values = np.array(list(_rounds(spice, jobs, copies, read)))
+        start = 0
+        for copy in copies:
+            end = start + len(copy.specimen.measured)
+            yield copy, values[: len(copy.rows), start:end]
+            start = end
+
+
+def _decks(jobs: Sequence[Job]) -> Iterator[list[_Copy]]:
+    """Share the biases among copies, and put copies with like work and models in one deck."""
+    copies = []
+    for index, (specimen, biases) in enumerate(jobs):
+        parts = math.ceil(len(biases) / _BIASES_A_COPY)
+        copies += [_Copy(index, specimen, range(part, len(biases), parts)) for part in range(parts)]
+    copies.sort(key=lambda copy: (int(2 * math.log2(len(copy.rows))), copy.specimen.models))
+    for start in range(0, len(copies), _COPIES_A_DECK):
+        yield copies[start : start + _COPIES_A_DECK]
+
+
+def _deck(copies: Sequence[_Copy], options: str, network: Sequence[str]) -> str:
+    models = dict.fromkeys(model for copy in copies for model in copy.specimen.models)
+    lines = ["probe", *models, *network]
+    for index, (_, specimen, _) in enumerate(copies):
+        card = specimen.card.replace("@", f"{index}x")
+        lines.append(re.sub(r"<(\d+)>", rf"p{index}_\1", card))
+        for pin in range(specimen.pins):
+            base = f"bus{specimen.excited.index(pin)}" if pin in specimen.excited else "0"
+            lines.append(f"v{index}_{pin} p{index}_{pin} {base} 0")
+    return "\n".join([*lines, f".options {options} reltol=1e-6", ".end"])
+
+
+def _rounds(
+    spice: Session, jobs: Sequence[Job], copies: Sequence[_Copy], read: Callable[[], Array]
+) -> Iterator[Array]:
+    """Set every copy to its next bias and take a reading, until all are done."""
+    command = spice.library.ngSpice_Command
+    biases = [jobs[copy.job][1][copy.rows].tolist() for copy in copies]
+    for turn in range(max(map(len, biases))):
+        for index, rows in enumerate(biases):
+            for pin, volts in enumerate(rows[turn] if turn < len(rows) else ()):
+                if volts != (rows[turn - 1][pin] if turn else 0.0):
+                    command(b"alter v%d_%d=%r" % (index, pin, volts))
+        yield read()
+        command(b"destroy all")
+
+
+def _fetch(spice: Session, names: Sequence[bytes]) -> Array:
+    """Return vectors of one length and type as rows, faster than one by one."""
+    found = list(map(spice.library.ngGet_Vec_Info, names[:1]))
+    if not found[0] or not found[0].contents.length:
+        raise SimulationError("ngspice found no operating point for a device on its orbit")
+    is_real, length = bool(found[0].contents.real), found[0].contents.length
+    size = length * (8 if is_real else 16)
+    # Every call reuses one structure, so each is copied before the next.
+    infos = (spice.library.ngGet_Vec_Info(name).contents for name in names)
+    raw = b"".join(ctypes.string_at(info.real or info.complex, size) for info in infos)
+    return np.frombuffer(raw, float if is_real else complex).reshape(len(names), length)
+
+
+def _times_f_squared(source: str, target: str) -> list[str]:
+    """Two differentiators, which make `target` f^2 times `source`."""
+    henry = 1 / (2 * math.pi)
+    return [
+        f"g{target}a 0 {target}a {source} 0 1",
+        f"l{target}a {target}a 0 {henry!r}",
+        f"g{target}b {target}b 0 {target}a 0 1",
+        f"l{target}b {target}b 0 {henry!r}",
+        f"e{target} {target} 0 {target}b 0 1",
+    ]
+
+
+def _drive_network() -> list[str]:
+    return [
+        "vdrive bus0 0 0 ac 1",
+        *_times_f_squared("bus0", "bus1"),
+        *_times_f_squared("bus1", "bus2"),
+    ]
+
+
+def _noise_network() -> list[str]:
+    """Sum the bus currents into `sum0` by Horner's rule."""
+    coefficients = np.linalg.solve(np.vander(_NOISE_AT**2, increasing=True), _NOISE_WEIGHTS)
+    lines = ["vdrive bus0 0 0 ac 1", "vbus1 bus1 0 0", "vbus2 bus2 0 0"]
+    for power, row in enumerate(coefficients.tolist()):
+        lines.append(f"gload{power} sum{power} 0 sum{power} 0 1")
+        for bus, weight in zip(("vdrive", "vbus1", "vbus2"), row, strict=True):
+            lines.append(f"f{power}{bus} 0 sum{power} {bus} {weight!r}")
+        if power:
+            lines += _times_f_squared(f"sum{power}", f"up{power}")
+            lines.append(f"gadd{power} 0 sum{power - 1} up{power} 0 1")
+    return lines

@@ -1,0 +1,122 @@
+"""The one ngspice of this process."""
+
+import contextlib
+import ctypes
+import os
+import re
+import tempfile
+from functools import cache
+from itertools import count, takewhile
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from afeflow._base.errors import SimulationError
+from afeflow._base.wave import Array
+from afeflow._spice.ngspice import log
+from afeflow._spice.ngspice.library import ControlledExit, SendChar, open_library
+
+
+class Vector(NamedTuple):
+    values: Array
+    kind: int  # library.TIME, VOLTAGE and so on
+
+
+class Session:
+    """Loads circuits, runs commands and reads vectors.
+
+    Attributes:
+        library: The raw C interface.
+        output: What the last load or command printed.
+        errors: What it printed on the error stream, harmless notes included.
+    """
+
+    def __init__(self) -> None:
+        self.library = open_library()
+        self.output: list[str] = []
+        self.errors: list[str] = []
+        self._gave_up = False
+        self._loaded = False
+        self._callbacks = SendChar(self._on_text), ControlledExit(self._on_exit)
+        printing, exiting = (ctypes.cast(call, ctypes.c_void_p) for call in self._callbacks)
+        # ngspice reads the first .spiceinit that it finds, so ours hides the user's.
+        with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+            Path(".spiceinit").write_text("* afeflow\nset num_threads=1\n")
+            os.environ["SPICE_USERINIT_DIR"] = folder
+            self.library.ngSpice_Init(printing, None, exiting, None, None, None, None)
+        self.command("set num_threads=1")
+        self.command("set no_mem_check")  # later versions read /proc/meminfo at every time point
+
+    def _on_text(self, text: bytes, _id: int, _user: Any) -> int:
+        stream, _, line = text.decode(errors="replace").partition(" ")
+        (self.errors if stream == "stderr" else self.output).append(line)
+        return 0
+
+    def _on_exit(self, status: int, _now: bool, on_quit: bool, _id: int, _user: Any) -> int:
+        self._gave_up = True
+        return 0
+
+    def _call(self, function: Any, argument: Any, check: bool) -> list[str]:
+        self.output, self.errors = [], []
+        if not self._gave_up:
+            function(argument)
+        if check:
+            log.check(self.errors)
+        if self._gave_up:
+            raise SimulationError(f"ngspice gave up: {log.summary(self.errors or self.output)}")
+        return self.output
+
+    def load(self, deck: str, *, check: bool = True) -> list[str]:
+        """Load a self-contained deck in place of the last one, and run its .control block."""
+        if self._loaded:
+            self.command("destroy all", check=False)
+            self.command("remcirc", check=False)
+        self._loaded = True
+        lines = [line.encode() for line in deck.split("\n") if line]
+        array = (ctypes.c_char_p * (len(lines) + 1))(*lines, None)
+        return self._call(self.library.ngSpice_Circ, array, check)
+
+    def command(self, text: str, *, check: bool = True) -> list[str]:
+        """Run a command and return what it printed. A failure raises `SimulationError`."""
+        return self._call(self.library.ngSpice_Command, text.encode(), check)
+
+    def version(self) -> str:
+        found = re.search(r"ngspice-(\S+)", " ".join(self.command("version -s")))
+        return found[1] if found else "unknown"
+
+    def current_plot(self) -> str:
+        return str(self.library.ngSpice_CurPlot().decode())
+
+    def plots(self) -> list[str]:
+        """Return the names of the analyses' results, oldest first: "op1", "ac1" and so on."""
+        return [name for name in _strings(self.library.ngSpice_AllPlots())[::-1] if name != "const"]
+
+    def vector_names(self, plot: str) -> list[str]:
+        return _strings(self.library.ngSpice_AllVecs(plot.encode()))
+
+    def vector(self, name: str) -> Vector:
+        """Return a copy of a vector of the current plot, or of "PLOT.NAME"."""
+        pointer = self.library.ngGet_Vec_Info(name.encode())
+        if not pointer:
+            raise SimulationError(f'ngspice has no vector "{name}"')
+        info = pointer.contents
+        address, kind = (info.real, np.float64) if info.real else (info.complex, np.complex128)
+        values = np.empty(info.length if address else 0, kind)
+        ctypes.memmove(values.ctypes.data, address, values.nbytes)
+        return Vector(values, info.kind)
+
+
+def _strings(array: Any) -> list[str]:
+    entries = takewhile(bool, (array[index] for index in count())) if array else ()
+    return [entry.decode(errors="replace") for entry in entries]
+
+
+@cache
+def session() -> Session:
+    """Return this process's ngspice, started on first use."""
+    return Session()
+
+
+def ngspice_version() -> str:
+    return session().version()

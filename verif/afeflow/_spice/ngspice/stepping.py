@@ -1,0 +1,104 @@
+"""A transient whose time points the caller can steer."""
+
+import ctypes
+import re
+from bisect import bisect_right
+from collections.abc import Sequence
+from ctypes import POINTER, c_double, c_int, c_void_p
+from typing import Any
+
+import numpy as np
+
+from afeflow._base.errors import SimulationError
+from afeflow._base.wave import Array
+from afeflow._spice.ngspice import log
+from afeflow._spice.ngspice.session import session
+
+_Sync = ctypes.CFUNCTYPE(
+    c_int, c_double, POINTER(c_double), c_double, c_int, c_int, c_int, c_void_p
+)
+_Source = ctypes.CFUNCTYPE(c_int, POINTER(c_double), c_double, c_void_p, c_int, c_void_p)
+_NO_SOURCE = _Source(lambda *_: 0)
+# Once it has had a callback, ngspice 39 calls one for ever.
+_NO_SYNC = _Sync(lambda _time, _step, _last, redo, *_: redo)
+_NEW_STEP = 0
+MAX_STEPS = 200_000
+
+
+def operating_point(deck: str, vectors: Sequence[str]) -> Array:
+    """Return the named vectors at the operating point, which must converge."""
+    spice = session()
+    spice.load(deck)
+    said = [*spice.command("op"), *spice.errors]
+    if any("Transient op started" in line for line in said):
+        raise SimulationError("the operating point did not converge")
+    return np.asarray(_columns(vectors)[0])
+
+
+def starting_point(deck: str, vectors: Sequence[str], instant: float) -> Array:
+    """Return the named vectors where ngspice would start a transient, with .ic nodes held."""
+    spice = session()
+    spice.load(deck)
+    # Only the first point matters, so a failure after it does not.
+    spice.command(f"tran {instant!r} {instant!r} 0 {instant!r}", check=False)
+    if not spice.plots() or not len(spice.vector("time").values):
+        raise SimulationError(f"ngspice found no operating point: {log.summary(spice.errors)}")
+    return np.asarray(_columns(vectors)[0])
+
+
+def transient(
+    deck: str, vectors: Sequence[str], *, max_step: float, stops: Sequence[float], only_stops: bool
+) -> tuple[Array, Array]:
+    """Run from the deck's .ic, and return the times after 0 and a column for each named vector.
+
+    The run lands on every time in `stops` and ends on the last. With `only_stops` it takes no
+    other steps unless it must.
+    """
+    stop = stops[-1]
+    slack = stop * 1e-12
+    steps = 0
+
+    def steer(time: float, step: Any, _last: float, redo: int, _id: int, at: int, _: Any) -> int:
+        nonlocal steps
+        steps += at == _NEW_STEP
+        if steps > MAX_STEPS:
+            step[0] = 0.0  # ngspice then gives up
+        elif at == _NEW_STEP and (index := bisect_right(stops, time + slack)) < len(stops):
+            gap = stops[index] - time
+            if abs(gap - step[0]) < slack:
+                pass  # ngspice's own breakpoint, which it must hit to the last bit
+            elif only_stops or gap < step[0]:
+                step[0] = gap
+            elif gap < 1.5 * step[0]:
+                step[0] = gap / 2
+        return redo
+
+    spice = session()
+    spice.load(deck)
+    callback = _Sync(steer)
+    spice.library.ngSpice_Init_Sync(_NO_SOURCE, _NO_SOURCE, callback, None, None)
+    try:
+        # The print step sets only the size of the first step.
+        # ngspice's last step can be a sliver that fails, so it falls after the last stop.
+        first, end = min(max_step * 1e-2, stops[0]), stop + max_step * 1e-2
+        spice.command(f"tran {first!r} {end!r} 0 {max_step!r} uic", check=False)
+        errors = spice.errors
+    finally:
+        spice.library.ngSpice_Init_Sync(_NO_SOURCE, _NO_SOURCE, _NO_SYNC, None, None)
+    times = spice.vector("time").values if spice.plots() else np.empty(0)
+    if not len(times) or times[-1] < stop - slack:
+        raise SimulationError(f"ngspice: {log.summary(errors)}")
+    rising = (times > 0) & (np.diff(times, append=np.inf) > slack) & (times <= stop + slack)
+    return times[rising], _columns(vectors)[rising]
+
+
+def _columns(vectors: Sequence[str]) -> Array:
+    spice = session()
+    # A node named like a number is listed as V(1).
+    listed = {
+        re.sub(r"^v\((.*)\)$", r"\1", name.lower()): name
+        for name in spice.vector_names(spice.current_plot())
+    }
+    plot = spice.current_plot()
+    columns = [spice.vector(f"{plot}.{listed.get(name, name)}").values for name in vectors]
+    return np.column_stack(columns)

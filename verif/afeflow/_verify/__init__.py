@@ -1,0 +1,1 @@
+"""The pipeline: design file, plan, simulation, results, report."""

@@ -1,0 +1,67 @@
+"""A job: one simulation, with all that it needs to run on any machine."""
+
+import hashlib
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Literal
+
+from afeflow._spice.netlist.draws import Sample
+from afeflow._spice.netlist.netlist import Netlist
+from afeflow._verify.plan.bundle import Bundle
+
+if TYPE_CHECKING:  # a worker that runs plain benches never loads pydantic
+    from afeflow.cosim._settings import CosimSettings
+    from afeflow.periodic._settings import PeriodicSettings
+
+Kind = Literal["spice", "periodic", "cosim", "python"]
+
+# Control commands that reach outside the deck, where the cache cannot see a change.
+_OPAQUE_COMMANDS = {"shell", "source", "load", "cd", "osdi", "pre_osdi", "codemodel", "fopen"}
+
+
+@dataclass(frozen=True)
+class Job:
+    """Paths in a job are relative to the folder in which its bundle is unpacked.
+
+    Attributes:
+        neighbour: The job whose steady state this one starts from.
+        start: That steady state, in place of the neighbour once it is solved.
+    """
+
+    netlist: Netlist
+    periodic: "PeriodicSettings | None" = None
+    cosim: "CosimSettings | None" = None
+    python: tuple[str, str] | None = None
+    bundle: Bundle = field(default_factory=Bundle)
+    sample: Sample | None = None
+    keep_decks: bool = False
+    keep_waves: bool = False
+    neighbour: "Job | None" = None
+    start: bytes = b""
+
+    @property
+    def kind(self) -> Kind:
+        if self.periodic:
+            return "periodic"
+        return "cosim" if self.cosim else "python" if self.python else "spice"
+
+    @property
+    def is_cacheable(self) -> bool:
+        return not any(card.keyword in _OPAQUE_COMMANDS for card in self.netlist.control)
+
+    @cached_property
+    def digest(self) -> str:
+        """A hash of everything in the job that can change its result."""
+        settings = self.periodic or self.cosim
+        parts = (
+            self.netlist.text(),
+            settings and settings.model_dump(warnings=False),
+            self.python,
+            self.bundle.digest,
+            self.python and self.sample,
+            self.keep_decks,
+            self.keep_waves,
+            self.neighbour and self.neighbour.digest,
+            bool(self.periodic and self.sample),  # a sample has its edges resolved
+        )
+        return hashlib.sha256(repr(parts).encode()).hexdigest()

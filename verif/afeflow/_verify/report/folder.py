@@ -1,0 +1,30 @@
+"""The output folder of a run."""
+
+from pathlib import Path
+
+from afeflow._base.output import check_output, write_output
+from afeflow._verify.results.files import RESULTS_JSON, csv_text, json_text, junit_text
+from afeflow._verify.results.outcome import Outcome
+from afeflow._verify.run.cache import Cache, cache_folder
+
+REPORT = "report.html"
+_NAMES = (RESULTS_JSON, "results.csv", "junit.xml", REPORT)
+
+
+def check_folder(folder: Path) -> None:
+    """Refuse before the run what could not be written after it."""
+    for name in _NAMES:
+        check_output(folder / name)
+
+
+def write_folder(outcome: Outcome, folder: Path, is_cached: bool = False) -> None:
+    from afeflow._verify.report.page import report_html
+
+    write_output(folder / RESULTS_JSON, json_text(outcome))
+    write_output(folder / "results.csv", csv_text(outcome.results))
+    write_output(folder / "junit.xml", junit_text(outcome.results))
+    for name, content in outcome.files.items():
+        write_output(folder / name, content)
+    # The run has warned already if the cache cannot be written.
+    cache = Cache(cache_folder(), lambda _: None) if is_cached else None
+    write_output(folder / REPORT, report_html(outcome, cache))

@@ -1,0 +1,87 @@
+"""report.html: one file that needs nothing else."""
+
+import base64
+from collections.abc import Iterator
+from pathlib import Path
+
+import jinja2
+
+from afeflow._verify.design.model import Design
+from afeflow._verify.report import cached_figures
+from afeflow._verify.report.rows import Row, rows_by_design
+from afeflow._verify.results import words
+from afeflow._verify.results.outcome import Outcome, Picture, Traces
+from afeflow._verify.results.result import exit_status, point_text
+from afeflow._verify.results.summary import CONFIDENCE, design_yields
+from afeflow._verify.run.cache import Cache
+
+# Each spec lists its worst points only, so that the page stays quick to open for any sweep.
+MAX_LISTED_POINTS = 50
+
+
+def report_html(outcome: Outcome, cache: Cache | None = None) -> str:
+    designs = {design.name: design for design in outcome.designs}
+    sections = [
+        {
+            "name": name,
+            "design": designs.get(name),
+            "rows": rows,
+            "is_sweep": any(len(row.summary.results) > 1 for row in rows),
+            "is_sampled": any(row.share for row in rows),
+            "has_paper": any(row.paper for row in rows),
+            "pictures": list(_pictures(outcome, name, designs.get(name), rows, cache)),
+            "missing": [
+                f"{plot} [{level}]: {cause}"
+                for (design, plot, level), cause in outcome.plot_errors.items()
+                if design == name
+            ],
+        }
+        for name, rows in rows_by_design(outcome.results).items()
+    ]
+    environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    environment.filters |= {"data_uri": _data_uri, "point": point_text}
+    template = environment.from_string(
+        Path(__file__).with_name("report.html.j2").read_text("utf-8")
+    )
+    return template.render(
+        sections=sections,
+        about=outcome.about,
+        tally=words.tally(outcome.results),
+        status={0: "pass", 1: "fail", 3: "error"}[exit_status(outcome.results)],
+        has_shortfall=any(result.status == "expected_fail" for result in outcome.results),
+        yields=design_yields(outcome.results),
+        confidence=f"{CONFIDENCE:.0%}",
+        listed=MAX_LISTED_POINTS,
+        words=words,
+    )
+
+
+def _data_uri(image: bytes) -> str:
+    kind = "png" if image.startswith(b"\x89PNG") else "svg+xml"
+    return f"data:image/{kind};base64,{base64.b64encode(image).decode()}"
+
+
+def _pictures(
+    outcome: Outcome, name: str, design: Design | None, rows: list[Row], cache: Cache | None
+) -> Iterator[Picture]:
+    for key, plot in design.plots.items() if design else ():
+        assert design is not None
+        # Levels share a picture if they have the same curves.
+        groups: dict[frozenset[str], dict[str, list[Traces]]] = {}
+        for level in design.level_names:
+            if drawn := outcome.traces.get((name, key, level)):
+                groups.setdefault(frozenset(drawn[0].curves), {})[level] = drawn
+        for traces in groups.values():
+            limits = {row.spec: row.summary.worst for row in rows if row.level in traces}
+            corners = max(map(len, traces.values()))
+            where = f"Level {', '.join(traces)}" + (f", {corners} corners" if corners > 1 else "")
+            image = cached_figures.plot(plot, traces, limits, cache)
+            yield Picture(name, plot.title or key, image, f"{plot.caption} {where}.".strip())
+    for row in rows:
+        sampled = row.summary.values if row.summary.is_sampled else []
+        values = outcome.pools.get((name, row.spec, row.level), sampled)
+        if len(values) > 1:
+            image = cached_figures.histogram(values, row.summary.worst, cache)
+            caption = f"{len(values)} samples at level {row.level}."
+            yield Picture(name, f"Spread of {row.spec}", image, caption)
+    yield from (picture for picture in outcome.pictures if picture.design == name)

@@ -1,0 +1,67 @@
+"""The rows of the verdict table, which the terminal and the report share."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from afeflow._verify.results.result import Result, point_text
+from afeflow._verify.results.summary import Summary, summarise, yield_of
+from afeflow._verify.results.words import amount, limit_text, tally, value_text, verdict_text
+
+
+@dataclass(frozen=True)
+class Row:
+    """One spec at one level, in words. For a sweep the value is that of its worst point."""
+
+    summary: Summary
+    spec: str
+    level: str
+    status: str
+    paper: str
+    value: str
+    limit: str
+    verdict: str
+    message: str
+    spread: str = ""
+    margin: str = ""
+    where: str = ""
+    share: str = ""
+
+
+def rows_by_design(results: Sequence[Result]) -> dict[str, list[Row]]:
+    rows: dict[str, list[Row]] = {}
+    for summary in summarise(results):
+        rows.setdefault(summary.worst.design, []).append(_row(summary))
+    return rows
+
+
+def _row(summary: Summary) -> Row:
+    worst, unit = summary.worst, summary.worst.unit
+    is_sweep = len(summary.results) > 1
+    sweep = {}
+    if is_sweep:
+        sweep = {"spread": _spread(summary), "margin": amount(worst.margin, unit)}
+        if summary.has_limit or worst.status == "error":
+            sweep["where"] = point_text(worst)
+        if summary.is_sampled and summary.has_limit:
+            sweep["share"] = str(yield_of(summary.results))
+    return Row(
+        summary,
+        worst.spec,
+        worst.level,
+        worst.status,
+        paper=amount(worst.paper, unit),
+        value=value_text(worst) if summary.has_limit or not is_sweep else "",
+        limit=limit_text(worst),
+        verdict=tally(summary.results) if is_sweep else verdict_text(worst),
+        message=worst.message or "",
+        **sweep,
+    )
+
+
+def _spread(summary: Summary) -> str:
+    unit = summary.worst.unit
+    if summary.is_sampled and summary.sigma is not None:
+        return f"mean {amount(summary.mean, unit)}, sigma {amount(summary.sigma, unit)}"
+    if not summary.values:
+        return ""
+    return f"{amount(min(summary.values), unit)} to {amount(max(summary.values), unit)}"

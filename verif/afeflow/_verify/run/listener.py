@@ -1,0 +1,27 @@
+"""What a front hears during a run."""
+
+from collections.abc import Sequence
+
+from afeflow._verify.results.result import Result
+
+
+class Listener:
+    """Hears nothing. A front overrides what it shows."""
+
+    def step(self, name: str) -> None:
+        """Slow work ahead of the simulations begins."""
+
+    def start(self, total: int) -> None:
+        """`total` values will be measured."""
+
+    def measured(self, result: Result | None, /) -> None:
+        """One value is in. None is a sample of a statistic that is not yet complete."""
+
+    def working(self, running: Sequence[str]) -> None:
+        """Called at least once a second, with the names of the running simulations."""
+
+    def warn(self, message: str) -> None:
+        """Something went wrong that changes no verdict."""
+
+    def stop(self) -> None:
+        """The run has ended, well or badly."""

@@ -1,0 +1,81 @@
+"""What a Python procedure gets to work with."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from afeflow._base.data import Data
+from afeflow._base.errors import InputError, suggest
+from afeflow._spice.netlist.netlist import Netlist
+from afeflow._spice.netlist.read import parse_netlist
+from afeflow._spice.ngspice.batch import run_deck
+from afeflow._verify.plan.job import Job
+from afeflow._verify.simulate.standalone import plain_deck
+
+WAVES = "waves"
+
+
+class Bench:
+    """A bench at one level, corner and sample. The flow makes it; a `python:` function gets it.
+
+    Example:
+        def sweep(bench: afeflow.Bench) -> dict[str, afeflow.Wave]:
+            codes = range(16)
+            cutoffs = [bench.run(params={"code": code}).number("f3") for code in codes]
+            return {"cutoff": afeflow.Wave(codes, cutoffs)}
+
+    Attributes:
+        params: The top-level `.param`s that are plain numbers, and `temp`, with the corner applied.
+        rng: A generator that the run's seed and sample fix.
+        directory: A scratch folder, which is also the current one.
+    """
+
+    def __init__(self, job: Job) -> None:
+        self._job = job
+        self._decks: dict[str, bytes] = {}
+        self.params: Mapping[str, float] = job.netlist.numeric_params()
+        sample = job.sample
+        self.rng = np.random.default_rng([sample.seed, sample.index + 1] if sample else 0)
+        self.directory = Path.cwd()
+        self._procedure = self.directory / job.python[0] if job.python else None
+
+    def deck(self, params: Mapping[str, float] | None = None, extra: str = "") -> str:
+        """Return the self-contained deck, with `.param`s overridden and `extra` cards added.
+
+        The deck holds only the subcircuits and models that the bench itself uses.
+        """
+        return self._netlist(params or {}, extra).text()
+
+    def run(self, params: Mapping[str, float] | None = None, extra: str = "") -> Data:
+        """Run the analyses of `deck(params, extra)`. A failure raises `SimulationError`."""
+        netlist = self._netlist(params or {}, extra)
+        self._keep_deck(lambda: netlist)
+        return run_deck(netlist)
+
+    def _netlist(self, params: Mapping[str, float], extra: str) -> Netlist:
+        netlist, added = self._job.netlist, parse_netlist(f"*\n{extra}", name="extra")
+        netlist = replace(
+            netlist, items=netlist.items + added.items, control=netlist.control + added.control
+        )
+        for name in params:
+            if name.lower() not in {*netlist.params, "temp"}:
+                hint = suggest(name, netlist.params)
+                raise InputError(f"the bench declares no .param {name}. {hint}")
+        if "temp" in params:
+            netlist = netlist.at_temperature(params["temp"])
+        return netlist.with_params(params)
+
+    def _keep_deck(self, make: Callable[[], Netlist]) -> None:
+        """Record a deck that was run, for `afeflow deck`."""
+        if self._job.keep_decks:
+            self._decks[f"{len(self._decks) + 1:03}.cir"] = plain_deck(make()).encode()
+
+    def _next_waves(self) -> Path | None:
+        """Return where the next co-simulation should dump its digital waveforms, if asked to."""
+        if not self._job.keep_waves:
+            return None
+        folder = self.directory / WAVES
+        folder.mkdir(exist_ok=True)
+        return folder / f"{len(list(folder.iterdir())) + 1:03}.fst"

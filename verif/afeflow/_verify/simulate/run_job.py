@@ -1,0 +1,70 @@
+"""Run a job in the current, empty folder."""
+
+from collections.abc import Mapping
+from numbers import Real
+from pathlib import Path
+
+from afeflow._base.data import Data
+from afeflow._base.errors import InputError, SimulationError
+from afeflow._base.wave import Wave
+from afeflow._verify.plan.job import Job
+from afeflow._verify.simulate.bench import WAVES, Bench
+from afeflow._verify.simulate.user_code import load_function
+
+
+def run_job(job: Job) -> Data:
+    """Return the job's signals, with the bench's numeric parameters as `param.NAME`."""
+    job.bundle.unpack()
+    for name, content in job.netlist.attachments.items():
+        Path(name).write_bytes(content)
+    bench = Bench(job)
+    data = _simulate(job, bench)
+    params = {f"param.{name}": value for name, value in bench.params.items()}
+    files = dict(bench._decks)
+    if job.keep_decks:
+        files |= job.netlist.attachments
+    if job.keep_waves:
+        files |= {file.name: file.read_bytes() for file in bench.directory.glob(f"{WAVES}/*")}
+    whole = Data({**params, **data.unchecked()}, data.failures, files, data.warnings)
+    whole._start = data._start
+    return whole
+
+
+def _simulate(job: Job, bench: Bench) -> Data:
+    # The engines load only here, so that plain benches do not wait for them.
+    if job.periodic:
+        from afeflow.periodic import _signals as periodic
+
+        data = periodic.run(job.netlist.text(), job.periodic, _start(job), job.sample is not None)
+        if job.keep_decks:
+            deck = periodic.standalone(job.netlist.text(), job.periodic, data)
+            bench._decks["deck.cir"] = deck.encode()
+        return data
+    if job.cosim:
+        from afeflow.cosim import _bench as cosim
+
+        return cosim.simulate(bench, job.cosim.relocated(Path.absolute))
+    if job.python:
+        return _as_data(load_function(*job.python)(bench), job.python[1])
+    return bench.run()
+
+
+def _start(job: Job) -> bytes:
+    """Solve the job's neighbour here, unless a runner has done so."""
+    try:
+        return run_job(job.neighbour)._start if job.neighbour else job.start
+    except (InputError, SimulationError):
+        return b""
+
+
+def _as_data(value: object, function: str) -> Data:
+    if isinstance(value, Data):
+        return value
+    if not isinstance(value, Mapping):
+        raise SimulationError(f"{function}() must return numbers and waves by name")
+    for name, signal in value.items():
+        if not isinstance(signal, Real | Wave):
+            raise SimulationError(
+                f'{function}() gave "{name}" as {type(signal).__name__}, not a number or a Wave'
+            )
+    return Data(value)

@@ -1,0 +1,1 @@
+"""The digital side of a co-simulation. It runs inside Icarus."""

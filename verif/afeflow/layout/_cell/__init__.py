@@ -1,0 +1,1 @@
+"""A cell as GDS and as a subcircuit. Lengths are in micrometres."""

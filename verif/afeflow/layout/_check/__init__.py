@@ -1,0 +1,1 @@
+"""Sanity, DRC, LVS and matching."""

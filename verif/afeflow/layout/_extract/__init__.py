@@ -1,0 +1,1 @@
+"""Wiring capacitance, and netlists that hold it."""

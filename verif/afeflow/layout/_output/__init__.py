@@ -1,0 +1,1 @@
+"""Results, tables and pictures of a checked cell."""

@@ -1,0 +1,1 @@
+"""The small-signal equations along an orbit, and steps through them."""

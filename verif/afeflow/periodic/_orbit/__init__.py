@@ -1,0 +1,1 @@
+"""One period of the circuit, simulated by ngspice."""

@@ -1,0 +1,53 @@
+"""Clock edges that ngspice takes in a step or two.
+
+That is enough for the orbit, and for most gains. But a signal that moves such an edge in time, as
+the supply of a clock driver does, meets the switches at the wrong biases.
+"""
+
+import numpy as np
+
+from afeflow._base.wave import Array
+from afeflow.periodic._circuit.equations import Circuit
+from afeflow.periodic._orbit.orbit import Orbit
+
+_LINE = 0.12  # volts over which a device's admittance may be taken as a line
+_LEAP = 0.5  # volts in one step
+_MAX_PARTS = 16
+_GRADING = 0.2  # by how much of its distance from an edge a step may be longer
+
+
+def through_edges(circuit: Circuit, orbit: Orbit) -> Orbit:
+    """Add samples where a bias leaps. A clock edge that is a straight line to ngspice takes a
+    transistor through ten decades, and how it turns off sets the noise that it leaves."""
+    parts = np.clip(np.ceil(_bias_changes(circuit, orbit) / _LINE), 1, _MAX_PARTS)
+    return orbit.subdivided(parts.astype(int))
+
+
+def leap_lengths(circuit: Circuit, orbit: Orbit) -> Array:
+    """Return by step and unknown the step's length if a bias leaps with that node, or else zero."""
+    lengths = np.diff(orbit.times) * (_bias_changes(circuit, orbit) > _LEAP)
+    is_moving = np.abs(np.diff(orbit.states[:, :-1], axis=0)) > _LEAP / 2
+    is_moving[:, len(circuit.nodes) :] = False
+    return np.asarray(lengths[:, None] * is_moving)
+
+
+def cuts_at_leaps(circuit: Circuit, orbit: Orbit) -> tuple[Array, Array]:
+    """Return the steps to cut, and into how many parts. Those nearby are cut too, as edges move."""
+    changes, lengths = _bias_changes(circuit, orbit), np.diff(orbit.times)
+    wanted = lengths.copy()
+    for step in np.flatnonzero(changes > _LEAP / 2) if changes.max() > _LEAP else ():
+        gaps = np.maximum(
+            orbit.times[:-1] - orbit.times[step + 1], orbit.times[step] - orbit.times[1:]
+        )
+        own = lengths[step] / min(changes[step] / (_LEAP / 2), _MAX_PARTS)
+        wanted = np.minimum(wanted, own + _GRADING * gaps.clip(0))
+    parts = np.minimum(np.ceil(lengths / wanted / 1.3), _MAX_PARTS).astype(int)
+    chosen = np.flatnonzero((parts > 1) & ~orbit.jumps)
+    return chosen, parts[chosen]
+
+
+def _bias_changes(circuit: Circuit, orbit: Orbit) -> Array:
+    """The largest across a semiconductor's pins in each step. A flip has its own treatment."""
+    devices = [each for each in circuit.devices if each.element.kind not in "br"]
+    biases = orbit.across([port for each in devices for port in each.inputs])
+    return np.where(orbit.jumps, 0.0, np.abs(np.diff(biases, axis=0)).max(1, initial=0))

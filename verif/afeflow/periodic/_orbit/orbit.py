@@ -1,0 +1,71 @@
+"""One period as samples."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from afeflow._base.wave import Array
+from afeflow.periodic._circuit.equations import TIME, Port
+
+_ROUNDING = 1e-13  # a level that stays this near zero has not crossed it
+
+
+@dataclass(frozen=True)
+class Orbit:
+    """Samples of one period, timed from `Circuit.start`.
+
+    Attributes:
+        states: By sample and unknown, with a last column of zeros for ground.
+        switches: The conductance of each switch, by sample.
+        levels: The level of each condition, by sample.
+        stairs: Which conditions change at every whole number.
+    """
+
+    times: Array
+    states: Array
+    switches: Array
+    levels: Array
+    stairs: Array
+
+    @cached_property
+    def flips(self) -> Array:
+        """Which switches, then which conditions, change in each interval."""
+        switched = np.abs(np.diff(np.log(self.switches), axis=0)) > 1e-3
+        sides = np.where(self.stairs, np.floor(self.levels), self.levels > 0)
+        moved = np.abs(np.diff(self.levels, axis=0)) > _ROUNDING
+        return np.hstack([switched, (np.diff(sides, axis=0) != 0) & moved])
+
+    @cached_property
+    def jumps(self) -> Array:
+        """Which intervals hold a flip."""
+        return np.asarray(self.flips.any(1))
+
+    def across(self, ports: Sequence[Port], start: float = 0.0) -> Array:
+        """Return what each port reads, by sample. A port that reads the time adds `start`."""
+        plus, minus = np.array(ports, int).reshape(-1, 2).T
+        values = self.states[:, plus] - self.states[:, minus]
+        values[:, plus == TIME] = (self.times + start)[:, None]
+        return np.asarray(values)
+
+    def only(self, samples: Array) -> "Orbit":
+        parts = (self.times, self.states, self.switches, self.levels)
+        times, states, switches, levels = (part[samples] for part in parts)
+        return Orbit(times, states, switches, levels, self.stairs)
+
+    def subdivided(self, parts: Array) -> "Orbit":
+        """Cut each interval into that many, along straight lines."""
+        index = np.repeat(np.arange(len(parts)), parts)
+        share = (np.arange(len(index)) - np.repeat(np.cumsum(parts) - parts, parts)) / parts[index]
+        finer = self.only(np.append(index, -1))
+        finer.times[:-1] += share * np.diff(self.times)[index]
+        finer.states[:-1] += share[:, None] * np.diff(self.states, axis=0)[index]
+        return finer
+
+    def closed(self) -> "Orbit":
+        """Return this orbit with its last sample as its first too."""
+        ring = self.only(np.append(-1, np.arange(1, len(self.times))))
+        ring.times[0] = 0.0
+        ring.levels[0] = self.levels[0]  # a level that counts time need not repeat
+        return ring

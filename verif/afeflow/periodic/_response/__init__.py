@@ -1,0 +1,1 @@
+"""Gain and noise around the steady state, with their errors."""

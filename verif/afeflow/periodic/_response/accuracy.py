@@ -1,0 +1,181 @@
+"""Estimate how much each time step spoils the gain and the noise, and cut those that do."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from afeflow._base.wave import Array
+from afeflow.periodic._linearisation.floquet import Monodromy
+from afeflow.periodic._linearisation.linearise import NoiseSource
+from afeflow.periodic._linearisation.radau import AT_START, Steps
+from afeflow.periodic._response.adjoint import Adjoint, solve_forward, tones
+from afeflow.periodic._response.folding import amplitudes_at_stages, seen_by
+
+GAIN_TARGET = 1e-3
+NOISE_TARGET = 5e-3
+SHORTEST_STEP = 1e-12  # of the period
+# A gain this far below the sum of its parts is a null, and is judged against that sum.
+_NULL = 1e-3
+_KT = 4e-21
+
+
+class Input(NamedTuple):
+    """A source to take the gain from, and how closely.
+
+    Attributes:
+        vector: u for a unit signal on it.
+        slack: Multiplies the targets for its gain.
+        floor: A gain under this share of the first input's is judged against that share.
+    """
+
+    vector: Array
+    slack: float = 1.0
+    floor: float = 0.0
+
+
+@dataclass(frozen=True)
+class Errors:
+    """Relative errors, each the worst over the frequencies tried. Those of gains are over `slack`.
+
+    Attributes:
+        gain: By input and step.
+        noise: Of the noise density, by step.
+        sampling: Of the gain, by input and interval of the orbit, from taking G as a line there.
+        timing: Of the gain, by input, from the edges that the orbit takes in a single step.
+    """
+
+    gain: Array
+    noise: Array
+    sampling: Array
+    timing: Array
+
+    @property
+    def are_small(self) -> bool:
+        return bool(self.gain.sum(1).max() < GAIN_TARGET and self.noise.sum() < NOISE_TARGET)
+
+
+def estimate(
+    adjoint: Adjoint,
+    jacobian: Monodromy,
+    inputs: Sequence[Input],
+    frequencies: Array,
+    noise: Sequence[NoiseSource],
+) -> Errors:
+    """Weigh the jumps of the forward solutions, at these input frequencies, by the adjoint's."""
+    steps = adjoint.steps
+    period = steps.edges[-1]
+    turns = np.exp(2j * np.pi * (adjoint.frequencies - steps.carrier) * period)
+    sensitivity = adjoint.basis @ adjoint.mix
+    first, second = sensitivity[:, 0::2], sensitivity[:, 1::2]
+    incoming = np.roll(AT_START[0] * first + AT_START[1] * second, -1, axis=1)
+    incoming[:, -1] /= turns
+    jumps = second - incoming
+    # The solution on a stale Jacobian need not close, which is no fault of the last step.
+    jumps[:, -1] *= steps.count == 1
+
+    vectors, slacks, floors = map(np.array, zip(*inputs, strict=True))
+    shape = (len(inputs), len(frequencies))
+    sources = np.repeat(vectors.T, len(frequencies), axis=1)
+    response = solve_forward(steps, jacobian, sources, np.tile(frequencies, len(inputs)))
+    gain = np.zeros((steps.count, *shape))
+    previous = steps.charge(0, 1, response[0, 1])
+    for step in range(1, steps.count):
+        charges = [steps.charge(step, stage, response[step, stage]) for stage in range(2)]
+        jump = AT_START[0] * charges[0] + AT_START[1] * charges[1] - previous
+        gain[step] = np.abs((jump.reshape(-1, *shape) * jumps[:-1, step, None]).sum(0)) / 2
+        previous = charges[1]
+
+    terms = np.tensordot(vectors, sensitivity[:-1], 1) * steps.weights.reshape(-1, 1)
+    terms *= tones(steps, frequencies).reshape(-1, len(frequencies))
+    size = np.abs(terms.sum(1))
+    reference = size + _NULL * np.abs(terms).sum(1) + 1e-9 * period
+    reference = np.maximum(reference, floors[:, None] * size[0]) * slacks[:, None]
+    at_ends = response[:, 1].reshape(steps.count, -1, *shape)
+    sampling, timing = _sampling_errors(steps, second[:-1], at_ends)
+    return Errors(
+        (gain / reference).max(2).T,
+        _noise_errors(adjoint, sensitivity, jumps, noise),
+        (sampling / reference).max(2).T,
+        (timing / reference).max(1),
+    )
+
+
+def _noise_errors(
+    adjoint: Adjoint, sensitivity: Array, jumps: Array, noise: Sequence[NoiseSource]
+) -> Array:
+    """A jump is a transient that its step has cut short.
+
+    Count it as if it had lasted all of the step, and add the kT/C of the energy that it held.
+    """
+    steps = adjoint.steps
+    missed = np.zeros(jumps.shape[1:])
+    total = np.zeros(jumps.shape[2])
+    lengths = np.diff(steps.edges)[:, None]
+    white = [source for source in noise if not source.slope] or noise
+    for source, amplitudes in zip(white, amplitudes_at_stages(steps, white), strict=True):
+        missed += lengths * np.abs(seen_by(source, amplitudes[1::2], jumps)) ** 2
+        total += steps.weights.ravel() @ np.abs(seen_by(source, amplitudes, sensitivity)) ** 2
+    if white:
+        for step in set(range(steps.count)) - {adjoint.sampled_step}:
+            jump = jumps[:-1, step]
+            missed[step] += 2 * _KT * np.abs((jump.conj() * steps.charge(step, 1, jump)).sum(0))
+    return np.asarray((missed / np.where(total > 0, 2 * total, np.inf)).max(1))
+
+
+def _sampling_errors(steps: Steps, sensitivity: Array, response: Array) -> tuple[Array, Array]:
+    """Weigh the curvature of G in each interval. A bend at one of its ends does not count.
+
+    A signal on a leaping node may meet each change of G at any time of the leap. That sum is
+    returned second.
+    """
+    system = steps.system
+    times = system.times
+    lengths = np.diff(times)
+    errors = np.zeros((len(lengths), *response.shape[2:]))
+    timing = np.zeros(response.shape[2:])
+    varying = np.flatnonzero(np.ptp(system.conductance, axis=0))
+    slopes = np.diff(system.conductance[:, varying], axis=0) / lengths[:, None]
+    slopes[system.jumps] = 0
+    turns = [
+        (np.roll(slopes, shift, axis=0) - slopes) / (lengths + np.roll(lengths, shift))[:, None]
+        for shift in (-1, 1)
+    ]
+    blurred = slopes * lengths[:, None] * system.leaps[:, system.columns[varying]] / 2
+    middle = np.searchsorted(steps.edges, times[:-1] + lengths / 2).clip(1, steps.count) - 1
+    for column in range(response.shape[3]):
+        seen = sensitivity[system.rows[varying], :, column].T[middle]
+        for source in range(response.shape[2]):
+            pairs = seen * response[middle, :, source, column][:, system.columns[varying]]
+            *bends, change = (
+                np.abs(np.einsum("ij,ij->i", each, pairs)) for each in (*turns, blurred)
+            )
+            errors[:, source, column] = np.minimum(*bends) * lengths**3 / 6
+            timing[source, column] = change.sum()
+    return errors, timing
+
+
+def refined(edges: Array, errors: Errors) -> Array:
+    """Cut the steps that hold most of the error."""
+    lengths = np.diff(edges)
+    shares = errors.gain.max(0) / GAIN_TARGET + errors.noise / NOISE_TARGET
+    # A transient that ends a step, as seen backwards in time, wants ever shorter steps there.
+    is_layer = errors.noise * np.roll(lengths, 1) > 30 * np.roll(errors.noise, 1) * lengths
+    added = []
+    for step, parts in zip(*worst_steps(shares, order=3), strict=True):
+        cuts = np.arange(1, parts) / parts
+        if is_layer[step] and errors.noise[step] / NOISE_TARGET > shares[step] / 2:
+            levels = np.clip(np.log2(shares[step] * 200), 2, 14)
+            cuts = 1 - 0.5 ** np.arange(1, levels)
+        cuts = cuts[(1 - cuts) * lengths[step] > SHORTEST_STEP * edges[-1]]
+        added.append(edges[step] + lengths[step] * cuts)
+    return np.unique(np.concatenate([edges, *added]))
+
+
+def worst_steps(shares: Array, order: int) -> tuple[Array, Array]:
+    """Return the steps to cut, and into how many parts, for the shares to add up to under 1."""
+    ranked = np.argsort(shares)
+    chosen = ranked[np.cumsum(shares[ranked]) > 0.3]
+    parts = np.ceil((shares[chosen] * len(chosen) / 0.3) ** (1 / order))
+    return chosen, np.clip(parts, 2, 8).astype(int)

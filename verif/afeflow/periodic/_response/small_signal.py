@@ -1,0 +1,187 @@
+"""Gains and noise of a linearised circuit, on time grids that are refined until they suffice."""
+
+import logging
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from afeflow._base.wave import Array
+from afeflow.periodic._linearisation.floquet import Monodromy, monodromy
+from afeflow.periodic._linearisation.linearise import LinearSystem, NoiseSource
+from afeflow.periodic._linearisation.radau import Steps
+from afeflow.periodic._response import accuracy
+from afeflow.periodic._response.adjoint import Adjoint, solve_adjoint
+from afeflow.periodic._response.folding import fold
+
+log = logging.getLogger(__name__)
+
+_STEPS_A_CYCLE = 16
+# A frequency that would need more steps x unknowns gets factorisations of its own, as an envelope.
+_SHARED_WORK = 200_000
+_MAX_ROUNDS = 10
+_MAX_STEPS = 30_000
+_RANK_TOLERANCE = 1e-11
+
+
+@dataclass
+class Sweep:
+    """Gains by input, noise powers by generator, and what is known of their errors.
+
+    Those of the gains are by input, as in `accuracy.Errors`.
+    """
+
+    gains: Array
+    powers: Array
+    on_harmonic: Array
+    stepping: Array = field(default_factory=lambda: np.zeros(1))
+    noise_error: float = 0.0
+    sampling: Array = field(default_factory=lambda: np.zeros((1, 1)))
+    timing: Array = field(default_factory=lambda: np.zeros(1))
+
+
+class SmallSignal:
+    """Solves one linearised circuit for any outputs, sharing the factorisations among them."""
+
+    def __init__(
+        self, system: LinearSystem, edges: Array, rough: Monodromy, is_driven: bool
+    ) -> None:
+        self.system = system
+        self.period = float(system.times[-1])
+        self._is_driven = is_driven
+        self._steps = Steps(system, edges)
+        self._jacobian, self._exact_for = rough, np.empty(0)
+
+    def exact(self) -> tuple[Steps, Monodromy]:
+        """Return the finest grid so far and its monodromy matrix."""
+        if not np.array_equal(self._exact_for, self._steps.edges):
+            self._jacobian = monodromy(self._steps, _RANK_TOLERANCE)
+            self._exact_for = self._steps.edges
+        return self._steps, self._jacobian
+
+    def sweep(
+        self,
+        output: Array,
+        inputs: Sequence[accuracy.Input],
+        frequencies: Array,
+        sideband: int = 0,
+        noise: Sequence[NoiseSource] = (),
+        instant: float | None = None,
+    ) -> Sweep:
+        """Solve for inputs at `frequencies`, and the output `sideband` clock frequencies higher."""
+        count = len(frequencies)
+        shift = sideband / self.period
+        result = Sweep(
+            np.zeros((len(inputs), count), complex),
+            np.zeros((len(noise), count)),
+            np.zeros(count, bool),
+        )
+        cycles = max(8, _SHARED_WORK / _STEPS_A_CYCLE / (self.system.size + 50))
+        is_low = np.abs(frequencies + shift) * self.period <= cycles
+        is_low &= self._is_driven or instant is not None
+        groups = [np.flatnonzero(is_low), *np.flatnonzero(~is_low)[:, None]]
+        for group in (group for group in groups if len(group)):
+            task = _Task(output, inputs, frequencies[group], shift, noise, instant)
+            carrier = 0.0 if is_low[group[0]] else float(task.outputs[0])
+            steps, jacobian, errors = self._refine(task, carrier)
+            done = 0
+            for adjoint in task.adjoints(steps, jacobian, slice(None)):
+                part = group[done : done + len(adjoint.frequencies)]
+                done += len(part)
+                result.gains[:, part] = [adjoint.gain(u, frequencies[part]) for u, *_ in inputs]
+                result.powers[:, part], result.on_harmonic[part] = fold(adjoint, noise)
+                log.debug("solved %d frequencies with %d columns", len(part), len(adjoint.mix))
+            if errors:
+                result.stepping = np.maximum(result.stepping, errors.gain.sum(1))
+                result.timing = np.maximum(result.timing, errors.timing)
+                result.noise_error = max(result.noise_error, float(errors.noise.sum()))
+                result.sampling = np.maximum(result.sampling, errors.sampling)
+        if sideband and not self._is_driven:
+            result.gains[:] = 0
+        return result
+
+    def _refine(
+        self, task: "_Task", carrier: float
+    ) -> tuple[Steps, Monodromy, accuracy.Errors | None]:
+        if not self._is_driven and task.instant is None:
+            # Nothing varies, so the envelope is constant and one step is exact.
+            steps = Steps(self.system, np.array([0, self.period]), carrier, self._steps)
+            return steps, monodromy(steps, _RANK_TOLERANCE), None
+        fastest = np.abs(np.concatenate([task.inputs, task.outputs]) - carrier).max()
+        edges = _at_most(self._steps.edges, 1 / (_STEPS_A_CYCLE * fastest + 1 / self.period))
+        if task.instant is not None:
+            approach = task.instant - self.period * 0.5 ** np.arange(7, 34, 0.5)
+            edges = _with_points(edges, np.append(approach % self.period, task.instant))
+        steps, jacobian = self._steps, self._jacobian
+        for round_ in range(_MAX_ROUNDS):
+            steps = Steps(self.system, edges, carrier, steps)
+            if carrier:
+                jacobian = monodromy(steps, _RANK_TOLERANCE)
+            elif round_ > 2 or self.system.size < 100:
+                self._steps = steps
+                jacobian = self.exact()[1]
+            errors = task.errors(steps, jacobian)
+            log.debug(
+                "%d steps: errors of gain %s, noise %.1e, sampling %s, timing %s", steps.count,
+                errors.gain.sum(1), errors.noise.sum(), errors.sampling.sum(1), errors.timing,
+            )  # fmt: skip
+            if errors.are_small:
+                break
+            edges = accuracy.refined(edges, errors)
+            if len(edges) == len(steps.edges) or len(edges) > _MAX_STEPS:
+                break
+        if not carrier:
+            self._steps = steps
+            jacobian = self.exact()[1]
+            log.debug("%d modes outlast a period", len(jacobian.core))
+        return steps, jacobian, errors
+
+
+@dataclass(frozen=True)
+class _Task:
+    output: Array
+    sources: Sequence[accuracy.Input]
+    inputs: Array
+    shift: float
+    noise: Sequence[NoiseSource]
+    instant: float | None
+
+    @property
+    def outputs(self) -> Array:
+        return self.inputs + self.shift
+
+    def adjoints(
+        self, steps: Steps, jacobian: Monodromy, chosen: Array | slice
+    ) -> Iterator[Adjoint]:
+        return solve_adjoint(steps, jacobian, self.output, self.outputs[chosen], self.instant)
+
+    def errors(self, steps: Steps, jacobian: Monodromy) -> accuracy.Errors:
+        """Judge the grid at the lowest, the middle and the highest frequency."""
+        ranked = np.argsort(self.inputs)
+        chosen = np.unique(ranked[[0, len(ranked) // 2, -1]])
+        found = [
+            accuracy.estimate(
+                each, jacobian, self.sources, each.frequencies - self.shift, self.noise
+            )
+            for each in self.adjoints(steps, jacobian, chosen)
+        ]
+        return accuracy.Errors(
+            np.max([each.gain for each in found], axis=0),
+            np.max([each.noise for each in found], axis=0),
+            np.max([each.sampling for each in found], axis=0),
+            np.max([each.timing for each in found], axis=0),
+        )
+
+
+def _at_most(edges: Array, longest: float) -> Array:
+    parts = np.ceil(np.diff(edges) / longest).astype(int)
+    cuts = [
+        np.linspace(edges[k], edges[k + 1], parts[k] + 1)[1:-1] for k in np.flatnonzero(parts > 1)
+    ]
+    return np.unique(np.concatenate([edges, *cuts]))
+
+
+def _with_points(edges: Array, points: Array) -> Array:
+    """Add the points that are not already edges, but for rounding."""
+    gaps = np.abs(points[:, None] - edges).min(1)
+    return np.union1d(edges, points[gaps > accuracy.SHORTEST_STEP * edges[-1]])

@@ -1,0 +1,71 @@
+"""How closely each gain is wanted, and what to say if it is not had so closely."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from afeflow._base.errors import InputError, SimulationError
+from afeflow._base.quantity import format_quantity
+from afeflow._base.wave import Array
+from afeflow.periodic._circuit.equations import Circuit
+from afeflow.periodic._response.accuracy import Input
+from afeflow.periodic._response.small_signal import Sweep
+
+SAMPLING_TARGET = 2e-3
+_GAIN_WARNING, _NOISE_WARNING = 5e-3, 3e-2
+_HOPELESS = 0.2
+_FURTHER_SLACK, _FURTHER_FLOOR = 10.0, 1e-5
+
+
+def inputs_of(circuit: Circuit, names: Sequence[str]) -> list[Input]:
+    """Further inputs mostly give a rejection: a small gain, that is wanted less closely."""
+    kinds = [circuit.source(name).kind for name in names]
+    first, *further = map(circuit.excitation, names)
+    return [Input(first)] + [
+        Input(vector, _FURTHER_SLACK, _FURTHER_FLOOR * (kind == kinds[0]))
+        for vector, kind in zip(further, kinds[1:], strict=True)
+    ]
+
+
+def discount(sweep: Sweep, last_gains: Array, inputs: Sequence[Input]) -> None:
+    """The sampling estimate adds magnitudes. What the last refinement changed is often far less."""
+    sizes, changes = np.abs(sweep.gains), np.abs(sweep.gains - last_gains)
+    for index, (errors, (_, slack, floor)) in enumerate(zip(sweep.sampling, inputs, strict=False)):
+        allowed = SAMPLING_TARGET / 4 * slack * np.maximum(sizes[index], floor * sizes[0])
+        if (changes[index] < allowed).all():
+            errors *= min(1, SAMPLING_TARGET / 2 / (errors.sum() or 1))
+
+
+def gain_errors(sweep: Sweep, inputs: Sequence[Input]) -> list[float]:
+    """Return the estimate of the relative error in the gain from each input."""
+    total = sweep.stepping + sweep.sampling.sum(1) + sweep.timing
+    return [float(error) for error in total * [each.slack for each in inputs]]
+
+
+def inner_node_warning(device: str, miss: float, hertz: float) -> list[str]:
+    text = (
+        f"{device}: its model has inner nodes that cannot be reached, which makes its admittance "
+        f"{miss:.0%} wrong at {format_quantity(hertz, 'Hz', 3)}"
+    )
+    if miss > 0.1:
+        raise InputError(f"{text}. Move its series resistances out of the model, into R cards.")
+    return [text] if miss > 0.01 else []
+
+
+def error_warnings(by_input: Mapping[str, float], sweep: Sweep, frequencies: Array) -> list[str]:
+    warnings = []
+    (_, first), *further = by_input.items()
+    errors = [("gain", first, _GAIN_WARNING), ("noise", sweep.noise_error, _NOISE_WARNING)]
+    errors += [(f"gain from {name}", e, _GAIN_WARNING * _FURTHER_SLACK) for name, e in further]
+    for name, error, limit in errors:
+        text = f"the finest affordable time steps may leave an error of {error:.1%} in the {name}"
+        if not error < _HOPELESS:
+            raise SimulationError(text)
+        warnings += [text] if error > limit else []
+    if sweep.on_harmonic.any():
+        listed = ", ".join(format_quantity(f, "Hz") for f in frequencies[sweep.on_harmonic][:5])
+        warnings.append(
+            f"1/f noise is infinite on a harmonic of the clock ({listed}), so that sideband is "
+            "left out there"
+        )
+    return warnings

@@ -1,0 +1,1 @@
+"""The search for the orbit that closes, and its stability."""

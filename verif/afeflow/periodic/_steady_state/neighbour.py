@@ -1,0 +1,130 @@
+"""Guess a steady state from that of a like circuit: another corner, or the one without mismatch."""
+
+import json
+import logging
+import re
+import zlib
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from typing import Self
+
+import numpy as np
+
+from afeflow._base.wave import Array
+from afeflow.periodic._circuit.elements import parse_flat
+from afeflow.periodic._circuit.equations import Circuit
+from afeflow.periodic._orbit.integrator import Integrator
+from afeflow.periodic._orbit.orbit import Orbit
+from afeflow.periodic._steady_state.shooting import shoot
+
+log = logging.getLogger(__name__)
+
+# So little of the mismatch that a gain of some thousands does not saturate on its ripple.
+_SHARE = 0.01
+_GUESS_ERROR = 0.01  # volts
+_SAME_PHASE = 0.05  # of the period
+_NUMBER = re.compile(r"(?<![\w.:#])[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?(?![\w.:#])")
+
+
+@dataclass(frozen=True)
+class Neighbour:
+    """A solved circuit.
+
+    Attributes:
+        cards: Its flat netlist.
+        start: Where in the clock's period its orbit starts.
+        state: Each unknown at that instant, by name.
+        shift: How far each is from the operating point. Empty if that was not found.
+        switches: The conductance of each switch at that instant.
+    """
+
+    cards: list[str]
+    start: float
+    times: list[float]
+    state: dict[str, float]
+    shift: dict[str, float]
+    switches: list[float]
+
+    @classmethod
+    def of(cls, circuit: Circuit, orbit: Orbit, rest: Orbit | None) -> Self:
+        def by_name(values: Array) -> dict[str, float]:
+            return dict(zip(_names(circuit), values[:-1].tolist(), strict=True))
+
+        state = orbit.states[0]
+        shift = by_name(state - rest.states[0]) if rest else {}
+        times, switches = orbit.times.tolist(), orbit.switches[-1].tolist()
+        return cls(circuit.netlist.cards, circuit.start, times, by_name(state), shift, switches)
+
+    def pack(self) -> bytes:
+        return zlib.compress(json.dumps(asdict(self)).encode(), 1)
+
+    @classmethod
+    def unpack(cls, packed: bytes) -> Self:
+        return cls(**json.loads(zlib.decompress(packed)))
+
+    def fits(self, circuit: Circuit) -> bool:
+        """Tell whether a circuit has the same unknowns, and starts at the same phase."""
+        return (
+            self.state.keys() == set(_names(circuit))
+            and len(self.switches) == len(circuit.switches)
+            and abs(self.start - circuit.start) < _SAME_PHASE * circuit.period
+        )
+
+    def shifted(self, circuit: Circuit, rest: Orbit | None) -> tuple[Array, Orbit]:
+        """Guess for another corner. Its own operating point has its supply and biases already."""
+        before = self._before(circuit)
+        if rest and self.shift:
+            return rest.states[0] + _vector(circuit, self.shift), before
+        return before.states[0], before
+
+    def extrapolated(self, circuit: Circuit) -> tuple[Array, Orbit]:
+        """Guess for this circuit with mismatch, from the effect of a small share of it.
+
+        The operating point is of no use then. With the clock held no loop is closed, and offsets
+        drive it to the rails.
+        """
+        before = self._before(circuit)
+        if (blend := _blend(self.cards, circuit.netlist.cards, _SHARE)) is None:
+            return before.states[0], before
+        nearly = Circuit(parse_flat(blend), circuit.period)
+        if _names(nearly) != _names(circuit):
+            return before.states[0], before
+        # On any other grid, the error of the time steps would be extrapolated too.
+        integrator, grid = Integrator(nearly), np.array(self.times)
+        first = integrator.run(before.states[0], before, grid)
+        shot = shoot(integrator, first, grid=grid, settled=_SHARE * _GUESS_ERROR)
+        change = shot.orbit.states[0] + np.append(shot.error, 0.0) - before.states[0]
+        log.debug("extrapolated from %g of the mismatch", _SHARE)
+        return before.states[0] + change / _SHARE, before
+
+    def _before(self, circuit: Circuit) -> Orbit:
+        state, switches = _vector(circuit, self.state), np.array(self.switches)
+        return Orbit(np.zeros(1), state[None], switches[None], np.empty((1, 0)), np.empty(0, bool))
+
+
+def _names(circuit: Circuit) -> list[str]:
+    return [circuit.name(unknown) for unknown in range(circuit.size)]
+
+
+def _vector(circuit: Circuit, values: dict[str, float]) -> Array:
+    return np.array([*(values.get(name, 0.0) for name in _names(circuit)), 0.0])
+
+
+def _blend(old: Sequence[str], new: Sequence[str], share: float) -> list[str] | None:
+    """Move each number that share of the way. None if the netlists differ in more than numbers."""
+    if len(old) != len(new):
+        return None
+    blend = []
+    for before, after in zip(old, new, strict=True):
+        if before == after:
+            blend.append(after)
+            continue
+        texts = _NUMBER.split(after)
+        if texts != _NUMBER.split(before):
+            return None
+        numbers = [
+            low if low == high else repr(float(low) + share * (float(high) - float(low)))
+            for low, high in zip(_NUMBER.findall(before), _NUMBER.findall(after), strict=True)
+        ]
+        blend.append("".join(map(str.__add__, texts, [*numbers, ""])))
+    return blend
