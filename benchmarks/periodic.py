@@ -104,7 +104,7 @@ def chopper_row(count: int) -> Netlist:
 
 
 def main() -> None:
-    front_end = read_netlist(ROOT / "testbench/ccia_afe/benches/amplifier.cir").after(
+    front_end = read_netlist(ROOT / "testbench/ccia_afe/amplifier/amplifier.cir").after(
         read_library([ROOT / "ic/ccia_afe/device/afe.cir"])
     )
     cases = [

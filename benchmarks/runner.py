@@ -34,7 +34,7 @@ corners:
   sweep: {{vdd: [3.0, 3.3, 3.6], temp: [0, 27, 70]}}
 simulations:
   stage:
-    bench: {root}/testbench/ccia_afe/benches/stage.cir
+    bench: {root}/testbench/ccia_afe/amplifier/stage.cir
     params: {{amplifier_offset: 10m}}
     periodic: {{period: 1m, output: "v(outp,outn)", warm_start: {warm}}}
 specs:

@@ -18,9 +18,12 @@ corners:
     temp: [0, 27, 70]
 
 include:
-  - amplifier.yaml
-  - support.yaml
-  - adc.yaml
-  - chain.yaml
+  - amplifier/specs.yaml
+  - filter/specs.yaml
+  - references/specs.yaml
+  - chain/application.yaml
+  - adc/specs.yaml
+  - chain/specs.yaml
+  - digital/specs.yaml
   - front_end.yaml
   - layout.yaml

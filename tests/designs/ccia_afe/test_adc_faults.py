@@ -82,7 +82,7 @@ def test_a_model_that_hides_a_fault_is_caught(verify):
     results = verify(
         ["adc_dnl", *MODEL],
         (MACRO, "sub top  {1*sar_unit}", "sub top  {0.8*sar_unit}"),
-        ("testbench/ccia_afe/adc_extract.py", "below - at_code)", "np.full(12, 1.583e-3))"),
+        ("testbench/ccia_afe/adc/adc_extract.py", "below - at_code)", "np.full(12, 1.583e-3))"),
     )
     assert failed(results) == set(MODEL)
 

@@ -12,7 +12,7 @@ from afeflow import Wave
 from afeflow.measures.adc import dnl, inl
 
 ROOT = Path(__file__).resolve().parents[3]
-adc = SimpleNamespace(**runpy.run_path(str(ROOT / "testbench/ccia_afe/adc_model.py")))
+adc = SimpleNamespace(**runpy.run_path(str(ROOT / "testbench/ccia_afe/adc/adc_model.py")))
 BINARY = 2.0 ** np.arange(12)
 
 

@@ -15,8 +15,8 @@ RTL = "ic/ccia_afe/rtl"
 TESTBENCH = "testbench/ccia_afe"
 # This span holds no beat, so the mains is turned down to match what is left of the ECG.
 SHORT_CHAIN = [
-    (f"{TESTBENCH}/benches/chain.cir", "duration=3.005", "duration=0.1"),
-    (f"{TESTBENCH}/benches/chain_fixture.cir", "mains=0.5", "mains=0.05"),
+    (f"{TESTBENCH}/chain/ecg.cir", "duration=3.005", "duration=0.1"),
+    (f"{TESTBENCH}/chain/fixture.cir", "mains=0.5", "mains=0.05"),
 ]
 
 

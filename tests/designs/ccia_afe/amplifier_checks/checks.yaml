@@ -10,18 +10,18 @@ corners:
   pvt: {process: typical}
 
 include:
-  - ../../../../testbench/ccia_afe/amplifier.yaml
+  - ../../../../testbench/ccia_afe/amplifier/specs.yaml
   - ../../../../testbench/ccia_afe/layout.yaml  # some of those specs name its level
 
 simulations:
   passband_tone: {bench: tone.cir, params: {tone: 1m, tone_frequency: 50, stop_time: 0.2}}
   corner_tone: {bench: tone.cir, params: {tone: 1m, tone_frequency: 3.2, stop_time: 1}}
   short_ripple:
-    bench: ../../../../testbench/ccia_afe/benches/ripple_start.cir
+    bench: ../../../../testbench/ccia_afe/amplifier/ripple_start.cir
     params: {amplifier_offset: 10m, stop_time: 26m}
   # With the servo off nothing hides a leak across Cf.
   gmin_used:
-    bench: ../../../../testbench/ccia_afe/benches/stage.cir
+    bench: ../../../../testbench/ccia_afe/amplifier/stage.cir
     params: {dsl: 0}
     periodic: &leaky {period: 1m, output: "v(outp,outn)", inputs: [vdm], freq: [0.1, 50], noise: true}
   gmin_lower: {bench: gmin_lower.cir, params: {dsl: 0}, periodic: *leaky}

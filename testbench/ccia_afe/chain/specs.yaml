@@ -2,16 +2,16 @@
 
 simulations:
   ecg:
-    bench: benches/chain.cir
+    bench: ecg.cir
     cosim:
       sources:
-        - ../../ic/ccia_afe/rtl/ccia_digital.v
-        - ../../ic/ccia_afe/rtl/clock_divider.v
-        - ../../ic/ccia_afe/rtl/register_file.v
-        - ../../ic/ccia_afe/rtl/sar_controller.v
-        - ../../ic/ccia_afe/rtl/spi_port.v
+        - ../../../ic/ccia_afe/rtl/ccia_digital.v
+        - ../../../ic/ccia_afe/rtl/clock_divider.v
+        - ../../../ic/ccia_afe/rtl/register_file.v
+        - ../../../ic/ccia_afe/rtl/sar_controller.v
+        - ../../../ic/ccia_afe/rtl/spi_port.v
       top: ccia_digital
-      test: digital/chain_sequence.py:ecg
+      test: ../digital/chain_sequence.py:ecg
       clocks: {clk_i: 256k}
       edge: 500n
       stride: 4u
@@ -30,7 +30,7 @@ simulations:
       stimuli: [ecg]
 
   ecg_response:
-    bench: benches/chain_response.cir
+    bench: response.cir
     params: {mains: 0}
     periodic:
       period: 1m
@@ -39,20 +39,16 @@ simulations:
       freq: {start: 0.03, stop: 450, per_decade: 30}
 
   conversion:
-    bench: benches/chain_conversion.cir
+    bench: conversion.cir
     cosim:
-      sources: [../../ic/ccia_afe/rtl/sar_controller.v]
+      sources: [../../../ic/ccia_afe/rtl/sar_controller.v]
       top: sar_controller
-      test: digital/one_conversion.py:convert
+      test: one_conversion.py:convert
       clocks: {clk_i: 256k}
       edge: 100n
       drive: {sample_o: sample, compare_o: compare, dac_o: "d{bit}"}
       sense:
         decision_i: {node: decision, clock: clk_i, enable: compare_o}
-
-  sar_rtl:
-    python: digital/sar_procedure.py:sar_controller
-    files: [../../ic/ccia_afe/rtl/sar_controller.v, digital/sar_harness.v, digital/sar_checks.py]
 
 specs:
   ecg_correlation:
@@ -82,14 +78,6 @@ specs:
     unit: LSB
     min: -0.5
     max: 0.5
-    levels: [macro]
-    corners: [nominal]
-    mc: false
-
-  sar_rtl_failures:
-    description: cocotb tests of the SAR controller alone that fail, all 4096 codes among them
-    measure: sar_rtl.failed
-    max: 0
     levels: [macro]
     corners: [nominal]
     mc: false

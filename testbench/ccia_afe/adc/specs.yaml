@@ -1,12 +1,12 @@
 # The SAR ADC. docs/adc.md explains the method.
 simulations:
   adc:
-    bench: benches/adc_probe.cir
+    bench: probe.cir
     python: "adc_extract.py:extract"
   adc_real:
-    bench: benches/adc_conversions.cir
+    bench: conversions.cir
     cosim:
-      sources: [../../ic/ccia_afe/rtl/sar_controller.v]
+      sources: [../../../ic/ccia_afe/rtl/sar_controller.v]
       top: sar_controller
       test: "adc_conversions.py:convert_carries"
       clocks: {clk_i: 256k}
@@ -15,7 +15,7 @@ simulations:
       sense: {decision_i: {node: decision, clock: clk_i, enable: compare_o, vil: 10%, vih: 90%}}
       stimuli: [vin]
   adc_drive:
-    bench: benches/adc_drive.cir
+    bench: drive.cir
 
 specs:
   adc_enob:

@@ -1,9 +1,9 @@
 # The gain stages' blocks on their own, so that a failure points at one. The clock is held.
 simulations:
-  main_amplifier: {bench: benches/main_amplifier.cir}
-  input_range: {bench: benches/input_range.cir}
-  rf_voltage: {bench: benches/pseudo_resistor_voltage.cir}
-  rf_temperature: {bench: benches/pseudo_resistor_temperature.cir}
+  main_amplifier: {bench: main_amplifier.cir}
+  input_range: {bench: input_range.cir}
+  rf_voltage: {bench: pseudo_resistor_voltage.cir}
+  rf_temperature: {bench: pseudo_resistor_temperature.cir}
 
 specs:
   amplifier_open_loop_gain:

@@ -1,9 +1,9 @@
 # The two chopper stages against the paper, with the clock running.
-include: [amplifier_ripple.yaml, amplifier_blocks.yaml]
+include: [ripple.yaml, blocks.yaml]
 
 simulations:
   amplifier:
-    bench: benches/amplifier.cir
+    bench: amplifier.cir
     periodic:
       period: 1m
       output: v(ampp,ampn)
@@ -12,7 +12,7 @@ simulations:
       noise: true
       probes: {lead: "i(vlead)"}
   amplifier_dsl_off:
-    bench: benches/amplifier.cir
+    bench: amplifier.cir
     params: {dsl: 0}
     periodic: &both_stages
       period: 1m
@@ -20,24 +20,24 @@ simulations:
       inputs: [vdm]
       freq: {start: 0.1, stop: 400, per_decade: 10}
   amplifier_unchopped:
-    bench: benches/amplifier.cir
+    bench: amplifier.cir
     params: {chopping: 0}
     periodic: {<<: *both_stages, noise: true}
   # Monte Carlo resolves every clock edge, which would make the whole sweep with its noise too slow.
   amplifier_at_mains:
-    bench: benches/amplifier.cir
+    bench: amplifier.cir
     periodic: {period: 1m, output: "v(ampp,ampn)", inputs: [vdm, vcm, vdd], freq: [49, 50]}
   stage_top:
-    bench: benches/stage.cir
+    bench: stage.cir
     periodic: &one_stage
       period: 1m
       output: v(outp,outn)
       inputs: [vdm]
       freq: {start: 0.1, stop: 400, per_decade: 10}
-  stage_dsl_off: {bench: benches/stage.cir, params: {dsl: 0}, periodic: *one_stage}
-  stage_lowest: {bench: benches/stage.cir, params: {gain_code: 0}, periodic: *one_stage}
-  stage_offset_up: {bench: benches/stage.cir, params: {electrode_offset: 0.3}, periodic: *one_stage}
-  stage_offset_down: {bench: benches/stage.cir, params: {electrode_offset: -0.3}, periodic: *one_stage}
+  stage_dsl_off: {bench: stage.cir, params: {dsl: 0}, periodic: *one_stage}
+  stage_lowest: {bench: stage.cir, params: {gain_code: 0}, periodic: *one_stage}
+  stage_offset_up: {bench: stage.cir, params: {electrode_offset: 0.3}, periodic: *one_stage}
+  stage_offset_down: {bench: stage.cir, params: {electrode_offset: -0.3}, periodic: *one_stage}
 
 specs:
   gain_max:

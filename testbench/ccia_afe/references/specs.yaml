@@ -1,8 +1,8 @@
 # The references and the chopper clock drive. docs/ccia-filter.md gives the reason for each limit.
 simulations:
-  references: {bench: benches/bias_reference.cir}
-  references_waking: {bench: benches/bias_startup.cir}
-  clock_phases: {bench: benches/clock_phases.cir}
+  references: {bench: bias_reference.cir}
+  references_waking: {bench: bias_startup.cir}
+  clock_phases: {bench: clock_phases.cir}
 
 specs:
   reference_current_p:

@@ -1,18 +1,18 @@
 # Chopper ripple and offset. Ripple is the rms of the output about its mean, switching spikes included.
 simulations:
   ripple_rrl_on:
-    bench: benches/stage.cir
+    bench: stage.cir
     params: {amplifier_offset: 10m}
     periodic:
       period: 1m
       output: v(outp,outn)
       probes: {held: "v(xstage.xrrl.heldp,xstage.xrrl.heldn)"}
   ripple_rrl_off:
-    bench: benches/stage.cir
+    bench: stage.cir
     params: {amplifier_offset: 10m, rrl: 0}
     periodic: {period: 1m, output: "v(outp,outn)"}
   ripple_start:
-    bench: benches/ripple_start.cir
+    bench: ripple_start.cir
     params: {amplifier_offset: 10m}
 
 specs:

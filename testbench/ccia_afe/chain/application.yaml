@@ -1,13 +1,13 @@
 # What an ECG front end needs beyond the paper's figures. docs/ccia-filter.md derives each limit.
-# The simulations `amplifier` and `amplifier_at_mains` are in amplifier.yaml.
+# The simulations `amplifier` and `amplifier_at_mains` are in ../amplifier/specs.yaml.
 simulations:
-  largest_ecg: {bench: benches/afe_distortion.cir, params: {gain_code: 0, tone: 5m}}
+  largest_ecg: {bench: distortion.cir, params: {gain_code: 0, tone: 5m}}
   # The supply moves the clock's edges. Resolving those is slow, so this has a small bench of its own.
   stage_supply:
-    bench: benches/stage_supply.cir
+    bench: supply.cir
     periodic: {period: 1m, output: "v(outp,outn)", inputs: [vdm, vdd], freq: [49, 50]}
-  power_up: {bench: benches/afe_power_up.cir}
-  bias_point: {bench: benches/afe_bias_point.cir, python: "saturation.py:margins"}
+  power_up: {bench: power_up.cir}
+  bias_point: {bench: bias_point.cir, python: "saturation.py:margins"}
 
 specs:
   thd:

@@ -1,11 +1,11 @@
 # The low-pass filter and its amplifier. docs/ccia-filter.md gives the reason for each limit.
 simulations:
-  lpf_100: {bench: benches/filter_response.cir, params: {cut_code: 1}}
-  lpf_200: {bench: benches/filter_response.cir, params: {cut_code: 13}}
-  lpf_trimmed: {bench: benches/filter_response.cir, python: "filter_trim.py:trim"}
-  lpf_loaded: {bench: benches/filter_settling.cir}
-  lpf_sine: {bench: benches/filter_distortion.cir}
-  lpf_follower: {bench: benches/filter_buffer.cir}
+  lpf_100: {bench: response.cir, params: {cut_code: 1}}
+  lpf_200: {bench: response.cir, params: {cut_code: 13}}
+  lpf_trimmed: {bench: response.cir, python: "trim.py:trim"}
+  lpf_loaded: {bench: settling.cir}
+  lpf_sine: {bench: distortion.cir}
+  lpf_follower: {bench: buffer.cir}
 
 specs:
   lpf_cutoff_min:
