@@ -5,8 +5,9 @@ import numpy as np
 import pyedflib
 import pytest
 
-from afeflow._biopotential.record import cached, check
+from afeflow._biopotential.record import check
 from afeflow._commands.cli.main import main
+from afeflow._verify.run.executors import Call
 
 
 @pytest.fixture
@@ -50,13 +51,7 @@ def test_csv_and_edf_hold_the_same_samples_and_name_the_engine(record, tmp_path,
     assert referred == pytest.approx((volts - 2.5) / 0.4983, abs=2e-3)
     assert times[recorded.argmax()] % 0.8 == pytest.approx(0.4, abs=3e-3)
 
-    simulate = cached.call
-
-    def only_versions(function, *arguments, **_):
-        assert function is cached.tool_versions, "the second run should come from the cache"
-        return simulate(function, *arguments)
-
-    monkeypatch.setattr(cached, "call", only_versions)
+    monkeypatch.setattr(Call, "of", lambda _: pytest.fail("the second run should be cached"))
     assert record("--engine", "model", "--format", "edf", design="adc.yaml")[0] == 0
     with pyedflib.EdfReader(str(tmp_path / "out/output.edf")) as edf:
         assert list(edf.readSignal(0, 0, 1250, digital=True) + 512) == list(codes)

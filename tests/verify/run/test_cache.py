@@ -98,7 +98,8 @@ def test_a_full_disk_loses_nothing_once_there_is_room(tmp_path, monkeypatch):
         raise OSError(28, "No space left on device")
 
     warnings = []
-    cache = Cache(tmp_path, warnings.append)
+    monkeypatch.setenv("AFEFLOW_CACHE", str(tmp_path))
+    cache = Cache(True, warnings.append)
     with monkeypatch.context() as patch:
         patch.setattr("pathlib.Path.write_bytes", full)
         cache.put("a" * 64, Data({"x": Wave([1, 2], [1j, 2])}, warnings=["coarse"]))
@@ -106,7 +107,7 @@ def test_a_full_disk_loses_nothing_once_there_is_room(tmp_path, monkeypatch):
     assert len(warnings) == 1
     assert "No space left" in warnings[0]
     cache.flush()
-    saved = Cache(tmp_path, warnings.append).get("a" * 64)
+    saved = Cache(True).get("a" * 64)
     assert (saved.wave("x").y.tolist(), saved.warnings) == ([1j, 2], ("coarse",))
     assert len(entries(tmp_path)) == 2
 

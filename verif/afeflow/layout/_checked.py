@@ -13,7 +13,6 @@ from afeflow._verify.design.layout import Matching
 from afeflow._verify.results.outcome import Picture, Table
 from afeflow._verify.results.result import Result
 from afeflow._verify.run.cache import Cache
-from afeflow._verify.run.memo import memoised
 from afeflow.layout._cell.schematic import Subcircuit
 from afeflow.layout._extract.annotate import Parasitics
 from afeflow.layout._process.technology import Technology
@@ -41,12 +40,10 @@ class CellCheck:
     matching: Matching
     common_centroid: bool = False
 
-    def run(self, gds: Path, cache: Cache | None) -> Checked:
+    def run(self, gds: Path, cache: Cache) -> Checked:
         """Check a GDS file, and write its markers and picture beside it."""
-        stored = memoised(
-            cache,
+        stored = cache.memoised(
             lambda: self._inspect(gds),
-            module=__name__,
             packages=["klayout", "gdstk", "matplotlib", "numpy", "scipy"],
             inputs=[repr(self), read_bytes(gds)],
         )

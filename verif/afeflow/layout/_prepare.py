@@ -41,6 +41,7 @@ def prepare(design: Design, directory: Path, cache: Cache | None = None) -> Prep
 
     The generators always run, since a user's code can read anything.
     """
+    cache = cache or Cache(is_on=False)
     settings = layout_settings(design)
     technology = _technology(design, settings)
     schematic = _schematic(design, settings, technology)

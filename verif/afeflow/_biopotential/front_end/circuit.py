@@ -6,12 +6,10 @@ fe_out and fe_played. Whatever varies in time it multiplies by the parameter `dr
 while the steady state is found and 1 in a transient.
 """
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
-from functools import partial
-from importlib import import_module
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,7 +17,7 @@ from numpy.typing import ArrayLike
 from afeflow._base.data import Data
 from afeflow._base.errors import InputError, SimulationError, suggest
 from afeflow._base.wave import Wave
-from afeflow._biopotential.front_end import analyses, worker
+from afeflow._biopotential.front_end.analyses import Analyses
 from afeflow._biopotential.front_end.wiring import wired, with_playback
 from afeflow._spice.netlist.draws import at_mean
 from afeflow._spice.netlist.netlist import Netlist
@@ -28,6 +26,8 @@ from afeflow._verify.design.front_end import FrontEnd
 from afeflow._verify.design.model import LAYOUT_LEVEL, NOMINAL, Design
 from afeflow._verify.plan.corners import Corners
 from afeflow._verify.plan.decks import Corner, Decks
+from afeflow._verify.plan.job import Job
+from afeflow._verify.run.single import Simulator
 
 Params = Mapping[str, float]
 
@@ -39,7 +39,7 @@ class Circuit:
     setting: str | None
     declared: FrontEnd
     netlist: Netlist  # wired, at the nominal corner
-    call: Callable[..., Data] = worker.call  # or a stand-in that caches
+    simulator: Simulator = field(default_factory=Simulator)
 
     @classmethod
     def of(cls, design: Design, level: str | None = None, setting: str | None = None) -> Self:
@@ -74,7 +74,7 @@ class Circuit:
 
     def steady(self, fixture: Path, params: Params | None = None) -> Data:
         """The means over a clock period: `out`, `v(node)` and `i(source)`."""
-        return self._run(analyses.steady, self._at_rest(fixture, params))
+        return self._analyses.steady(self._at_rest(fixture, params))
 
     def response(
         self,
@@ -91,7 +91,7 @@ class Circuit:
         `output_density` is in V/sqrt(Hz).
         """
         at = np.atleast_1d(np.asarray(frequencies, dtype=float))
-        return self._run(analyses.response, self._at_rest(fixture, params), list(inputs), at, noise)
+        return self._analyses.response(self._at_rest(fixture, params), inputs, at, noise)
 
     def transient(
         self,
@@ -106,7 +106,7 @@ class Circuit:
         """The waves `out` and those in `save`, from the steady state on, in steps up to `step`."""
         netlist = self._at_rest(fixture, params)
         driven = with_playback(self.in_fixture(fixture, params).with_params({"drive": 1}), playback)
-        return self._run(analyses.transient, netlist, driven, stop, step, list(save))
+        return self._analyses.transient(netlist, driven, stop, step, save)
 
     def in_fixture(self, fixture: Path, params: Params | None) -> Netlist:
         netlist = read_library([fixture]).after(self.netlist)
@@ -115,13 +115,13 @@ class Circuit:
     def _at_rest(self, fixture: Path, params: Params | None) -> Netlist:
         return with_playback(self.in_fixture(fixture, params), None)
 
-    def _run(self, analysis: Callable[..., Data], netlist: Netlist, *args: Any) -> Data:
-        period = self.declared.period
-        warm_up = (
-            partial(import_module, "afeflow._biopotential.front_end.clocked") if period else None
-        )
+    @property
+    def _analyses(self) -> Analyses:
+        return Analyses(self._simulate, self.declared.period)
+
+    def _simulate(self, job: Job) -> Data:
         try:
-            return self.call(analysis, netlist, period, *args, warm_up=warm_up)
+            return self.simulator(job)
         except SimulationError as error:
             raise SimulationError(f"{self.name} ({self.level}): {error}") from None
 

@@ -8,11 +8,10 @@ import numpy as np
 from afeflow._base.errors import InputError, suggest
 from afeflow._base.wave import Wave
 from afeflow._spice.netlist.cards import Card
-from afeflow._spice.netlist.netlist import Item, Netlist, Subcircuit
+from afeflow._spice.netlist.netlist import Item, Netlist, Subcircuit, attachment_name
 from afeflow._verify.design.front_end import FrontEnd
 
 OUTPUT = "fe_out"
-_PLAYBACK_FILE = "playback.txt"
 _AC_VALUE = re.compile(r"(?i)\bac\b\s*=?(\s*([-+.\d]\S*|\{[^}]*\}|'[^']*')){0,2}")
 
 
@@ -68,13 +67,13 @@ def with_playback(netlist: Netlist, wave: Wave | None) -> Netlist:
     # ngspice's time for a PWL source grows with the square of its length; for this one it does not.
     text = "%.12g %.10g\n" * len(wave) % tuple(np.stack([wave.x, wave.y], axis=1).ravel().tolist())
     held = f"{2 * wave.x[-1]:.12g} {wave.y[-1]:.10g}\n"  # past its last point the source gives 0
-    netlist = replace(
-        netlist, attachments={**netlist.attachments, _PLAYBACK_FILE: (text + held).encode()}
-    )
+    content = (text + held).encode()
+    name = attachment_name(content)
+    netlist = replace(netlist, attachments={**netlist.attachments, name: content})
     return adding(
         netlist,
         "afe_played %v([fe_played]) fe_playback",
-        f'.model fe_playback filesource(file="{_PLAYBACK_FILE}" amploffset=[0] amplscale=[1])',
+        f'.model fe_playback filesource(file="{name}" amploffset=[0] amplscale=[1])',
     )
 
 

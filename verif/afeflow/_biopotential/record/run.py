@@ -8,8 +8,8 @@ from pathlib import Path
 
 from afeflow._base.errors import InputError
 from afeflow._base.output import check_output, staged_output, write_output
+from afeflow._base.workers import DEFAULT_TIMEOUT
 from afeflow._biopotential.front_end.circuit import Circuit
-from afeflow._biopotential.record.cached import CachedCalls
 from afeflow._biopotential.record.engines import Engine
 from afeflow._biopotential.record.outcome import Outcome, play_recording
 from afeflow._biopotential.record.readers import read_recording
@@ -19,6 +19,8 @@ from afeflow._biopotential.record.stimulus import Interference
 from afeflow._biopotential.record.summary import as_json
 from afeflow._biopotential.record.writers import edf_record, write_csv, write_edf
 from afeflow._verify.design.load import load_design
+from afeflow._verify.run.cache import Cache
+from afeflow._verify.run.single import Simulator
 
 
 @dataclass(frozen=True)
@@ -45,8 +47,9 @@ class Request:
 
 def run(request: Request, progress: Callable[[str], None] = lambda _: None) -> Outcome:
     circuit = Circuit.of(load_design(request.design), request.level, request.setting)
-    if request.cache:
-        circuit = replace(circuit, call=CachedCalls(lambda text: print(text, file=sys.stderr)))
+    cache = Cache(request.cache, lambda text: print(text, file=sys.stderr))
+    # A recording in ngspice is far longer than a bench.
+    circuit = replace(circuit, simulator=Simulator(cache, 2 * DEFAULT_TIMEOUT))
     samples, plot, summary = request.targets
     for target in request.targets:
         check_output(target)

@@ -3,17 +3,18 @@
 import numpy as np
 
 from afeflow._base.data import Data
-from afeflow._biopotential.front_end import analyses
+from afeflow._biopotential.front_end.analyses import Analyses
 from afeflow._biopotential.front_end.wiring import with_playback
 from afeflow._spice.netlist.netlist import Netlist
 from afeflow._verify.simulate.bench import Bench
+from afeflow._verify.simulate.run_job import run_job
 
 _POINTS_A_DECADE = 40
 _MAINS_HZ = (50.0, 60.0)
 
 
 def steady(bench: Bench) -> Data:
-    data = analyses.steady(_netlist(bench, drive=0), _period(bench))
+    data = _analyses(bench).steady(_netlist(bench, drive=0))
     currents = [f"i(vlead_{lead})" for lead in ("p", "n", "neutral")]
     return Data({name: data[name] for name in currents}, warnings=data.warnings)
 
@@ -29,7 +30,7 @@ def noise(bench: Bench) -> Data:
 def transient(bench: Bench) -> Data:
     stop, step = bench.params["test_stop"], bench.params["test_max_step"]
     quiet, driven = _netlist(bench, drive=0), _netlist(bench, drive=1)
-    return analyses.transient(quiet, _period(bench), driven, stop, step, [])
+    return _analyses(bench).transient(quiet, driven, stop, step)
 
 
 def _swept(bench: Bench, with_noise: bool) -> Data:
@@ -39,7 +40,7 @@ def _swept(bench: Bench, with_noise: bool) -> Data:
     notches = [frequency for frequency in _MAINS_HZ if low < frequency < high]
     frequencies = np.unique([low, *grid, high, *notches, bench.params["test_reference"]])
     netlist = _netlist(bench, drive=0)
-    data = analyses.response(netlist, _period(bench), ["vsignal"], frequencies, with_noise)
+    data = _analyses(bench).response(netlist, ["vsignal"], frequencies, with_noise)
     kept = ["gain", "output_density"] if with_noise else ["gain"]
     return Data({name: data[name] for name in kept}, warnings=data.warnings)
 
@@ -48,5 +49,5 @@ def _netlist(bench: Bench, drive: int) -> Netlist:
     return with_playback(bench._netlist({"drive": drive}, ""), None)
 
 
-def _period(bench: Bench) -> float | None:
-    return bench.params.get("test_clock_period")
+def _analyses(bench: Bench) -> Analyses:
+    return Analyses(run_job, bench.params.get("test_clock_period"))

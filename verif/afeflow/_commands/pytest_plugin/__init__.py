@@ -10,6 +10,8 @@ from pathlib import Path
 
 import pytest
 
+from afeflow._base.workers import DEFAULT_TIMEOUT
+
 
 def pytest_addoption(parser: pytest.Parser) -> None:
     group = parser.getgroup("afeflow")
@@ -20,7 +22,13 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     group.addoption("--afeflow-mc", type=int, metavar="N", help="Monte Carlo samples.")
     group.addoption("--afeflow-seed", type=int, default=0, metavar="N", help="Fixes every sample.")
     group.addoption("--afeflow-jobs", type=int, metavar="N", help="Simulations at once.")
-    group.addoption("--afeflow-timeout", type=float, metavar="SECONDS", help="For one simulation.")
+    group.addoption(
+        "--afeflow-timeout",
+        type=float,
+        default=DEFAULT_TIMEOUT,
+        metavar="SECONDS",
+        help="For one simulation.",
+    )
     group.addoption("--afeflow-no-cache", action="store_true", help="Simulate everything.")
     parser.addini(
         "afeflow_files",

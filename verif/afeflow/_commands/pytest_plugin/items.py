@@ -9,7 +9,6 @@ from typing import Any
 import pytest
 
 from afeflow._base.errors import InputError, SimulationError
-from afeflow._base.workers import DEFAULT_TIMEOUT
 from afeflow._commands.tasks.layout_level import with_layouts
 from afeflow._verify.design.load import load_design
 from afeflow._verify.plan.plan import Case, Plan, Selection, make_plans
@@ -68,9 +67,10 @@ class DesignFile(pytest.File):
 
     def _run(self, points: set[Point]) -> None:
         option = self.config.option
-        timeout = DEFAULT_TIMEOUT if option.afeflow_timeout is None else option.afeflow_timeout
         try:
-            options = Options(option.afeflow_jobs, timeout, cache=not option.afeflow_no_cache)
+            options = Options(
+                option.afeflow_jobs, option.afeflow_timeout, cache=not option.afeflow_no_cache
+            )
             results = run([_Narrowed(self._plan, points)], options).results
             self._results |= {_point(result): result for result in results}
         except (InputError, SimulationError) as error:

@@ -6,7 +6,7 @@ from pathlib import Path
 from afeflow._verify.design.model import LAYOUT_LEVEL, NOMINAL, Design
 from afeflow._verify.plan.plan import Selection
 from afeflow._verify.results.outcome import Outcome
-from afeflow._verify.run.cache import Cache, cache_folder
+from afeflow._verify.run.cache import Cache
 from afeflow._verify.run.listener import Listener
 
 
@@ -23,7 +23,7 @@ def with_layouts(
     """
     is_full = selection == Selection(NOMINAL, seed=selection.seed)
     listener = listener or Listener()
-    cache = Cache(cache_folder(), listener.warn) if is_cached else None
+    cache = Cache(is_cached, listener.warn)
     outcome = Outcome()
     for design in designs:
         if design.layout and (is_full or LAYOUT_LEVEL in selection.levels):

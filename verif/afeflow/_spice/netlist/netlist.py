@@ -1,5 +1,6 @@
 """A self-contained netlist and the edits that the flow makes to it."""
 
+import hashlib
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
@@ -37,6 +38,11 @@ class Subcircuit:
 
 
 Item = Card | Subcircuit
+
+
+def attachment_name(content: bytes) -> str:
+    """Name a data file by its content, so that a netlist's text changes with the file."""
+    return f"data_{hashlib.sha256(content).hexdigest()[:24]}.txt"
 
 
 def all_cards(items: Iterable[Item]) -> Iterator[Card]:

@@ -1,6 +1,5 @@
 """Read netlists as people and schematic editors save them, with all that they include."""
 
-import hashlib
 import os
 import re
 from collections.abc import Iterable
@@ -11,7 +10,7 @@ from afeflow._base.errors import InputError, suggest
 from afeflow._base.text import read_bytes, read_text
 from afeflow._spice.netlist import traps
 from afeflow._spice.netlist.cards import Card, split_cards
-from afeflow._spice.netlist.netlist import Item, Netlist, Subcircuit
+from afeflow._spice.netlist.netlist import Item, Netlist, Subcircuit, attachment_name
 
 MAX_INCLUDE_DEPTH = 32
 MAX_INCLUDES = 10_000
@@ -126,14 +125,14 @@ class _Reader:
         self.add(cards, path.parent, (*chain, source))
 
     def _attach(self, card: Card, folder: Path) -> Card:
-        """Carry a model's data file with the netlist, under a name that follows its content."""
+        """Carry a model's data file with the netlist."""
 
         def carry(match: re.Match[str]) -> str:
             try:
                 content = read_bytes(_locate(match[2], folder))
             except InputError as error:
                 raise InputError(f"{card.place}: {error}") from None
-            name = f"data_{hashlib.sha256(content).hexdigest()[:24]}.txt"
+            name = attachment_name(content)
             self._attachments[name] = content
             return f'{match[1]}="{name}"'
 

@@ -5,7 +5,7 @@ from pathlib import Path
 from afeflow._base.output import check_output, write_output
 from afeflow._verify.results.files import RESULTS_JSON, csv_text, json_text, junit_text
 from afeflow._verify.results.outcome import Outcome
-from afeflow._verify.run.cache import Cache, cache_folder
+from afeflow._verify.run.cache import Cache
 
 REPORT = "report.html"
 _NAMES = (RESULTS_JSON, "results.csv", "junit.xml", REPORT)
@@ -26,5 +26,4 @@ def write_folder(outcome: Outcome, folder: Path, is_cached: bool = False) -> Non
     for name, content in outcome.files.items():
         write_output(folder / name, content)
     # The run has warned already if the cache cannot be written.
-    cache = Cache(cache_folder(), lambda _: None) if is_cached else None
-    write_output(folder / REPORT, report_html(outcome, cache))
+    write_output(folder / REPORT, report_html(outcome, Cache(is_cached)))

@@ -1,17 +1,18 @@
 """report.html: one file that needs nothing else."""
 
 import base64
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from importlib import import_module
 from pathlib import Path
 
 import jinja2
 
 from afeflow._verify.design.model import Design
-from afeflow._verify.report import cached_figures
+from afeflow._verify.design.plots import Plot
 from afeflow._verify.report.rows import Row, rows_by_design
 from afeflow._verify.results import words
 from afeflow._verify.results.outcome import Outcome, Picture, Traces
-from afeflow._verify.results.result import exit_status, point_text
+from afeflow._verify.results.result import Result, exit_status, point_text
 from afeflow._verify.results.summary import CONFIDENCE, design_yields
 from afeflow._verify.run.cache import Cache
 
@@ -20,6 +21,7 @@ MAX_LISTED_POINTS = 50
 
 
 def report_html(outcome: Outcome, cache: Cache | None = None) -> str:
+    cache = cache or Cache(is_on=False)
     designs = {design.name: design for design in outcome.designs}
     sections = [
         {
@@ -62,7 +64,7 @@ def _data_uri(image: bytes) -> str:
 
 
 def _pictures(
-    outcome: Outcome, name: str, design: Design | None, rows: list[Row], cache: Cache | None
+    outcome: Outcome, name: str, design: Design | None, rows: list[Row], cache: Cache
 ) -> Iterator[Picture]:
     for key, plot in design.plots.items() if design else ():
         assert design is not None
@@ -75,13 +77,34 @@ def _pictures(
             limits = {row.spec: row.summary.worst for row in rows if row.level in traces}
             corners = max(map(len, traces.values()))
             where = f"Level {', '.join(traces)}" + (f", {corners} corners" if corners > 1 else "")
-            image = cached_figures.plot(plot, traces, limits, cache)
+            image = _plot(plot, traces, limits, cache)
             yield Picture(name, plot.title or key, image, f"{plot.caption} {where}.".strip())
     for row in rows:
         sampled = row.summary.values if row.summary.is_sampled else []
         values = outcome.pools.get((name, row.spec, row.level), sampled)
         if len(values) > 1:
-            image = cached_figures.histogram(values, row.summary.worst, cache)
+            image = _figure(cache, "histogram_svg", (values, row.summary.worst))
             caption = f"{len(values)} samples at level {row.level}."
             yield Picture(name, f"Spread of {row.spec}", image, caption)
     yield from (picture for picture in outcome.pictures if picture.design == name)
+
+
+def _plot(
+    plot: Plot, traces: dict[str, list[Traces]], limits: dict[str, Result], cache: Cache
+) -> bytes:
+    marked = [limits.get(marker.spec or "") for marker in plot.limits]
+    inputs: list[str | bytes] = [plot.model_dump_json(exclude={"curves"}), repr((marked, traces))]
+    waves = [w for level in traces.values() for each in level for w in each.curves.values()]
+    inputs += [axis.tobytes() for wave in waves for axis in (wave.x, wave.y)]
+    return _figure(cache, "plot_svg", (plot, traces, limits), inputs)
+
+
+def _figure(
+    cache: Cache, function: str, arguments: Iterable[object], inputs: Iterable[str | bytes] = ()
+) -> bytes:
+    """Call a function of `figures`, so that Matplotlib loads only for a figure that has changed."""
+
+    def draw() -> bytes:
+        return bytes(getattr(import_module(f"{__package__}.figures"), function)(*arguments))
+
+    return cache.memoised(draw, ["matplotlib"], inputs or [repr(arguments)])

@@ -1,34 +1,49 @@
-"""Show a run's progress on the error stream: a live line in a terminal, plain lines in a log."""
+"""Show a run's progress on the error stream: a live bar in a terminal, plain lines in a log."""
 
-import shutil
 import sys
 import time
-from collections import deque
 from collections.abc import Sequence
+from datetime import timedelta
+
+from rich import progress
+from rich.console import Console
+from rich.table import Column
 
 from afeflow._verify.results.result import Result, point_text
 from afeflow._verify.results.words import describe
 from afeflow._verify.run.listener import Listener
 
 _MAX_FAILURE_LINES = 100
-_BAR_WIDTH = 20
+_LOG_INTERVAL = 10.0  # seconds
 
 
 class Progress(Listener):
     def __init__(self) -> None:
+        # Without a thread of its own to refresh it, the bar costs a sweep nothing.
+        self._bar = progress.Progress(
+            progress.BarColumn(20),
+            progress.TextColumn(
+                "{task.description}", markup=False, table_column=Column(no_wrap=True, ratio=1)
+            ),
+            console=Console(stderr=True),
+            auto_refresh=False,
+            transient=True,
+            expand=True,
+            speed_estimate_period=600,
+        )
         self._is_live = sys.stderr.isatty()
-        self._interval = 0.2 if self._is_live else 10.0
-        self._total = self._done = self._failures = 0
-        self._started = self._shown = time.monotonic()
-        self._history: deque[tuple[float, int]] = deque(maxlen=2000)
+        self._done = self._failures = 0
+        self._shown = time.monotonic()
 
     def step(self, name: str) -> None:
         self._say(name)
 
     def start(self, total: int) -> None:
-        self._total, self._done = total, 0
-        self._history.clear()
         self._say(f"{total:,} value{'s' * (total != 1)} to measure")
+        self._bar.add_task("", total=total)
+        self._done = 0
+        if self._is_live:
+            self._bar.start()
 
     def measured(self, result: Result | None, /) -> None:
         self._done += 1
@@ -42,43 +57,34 @@ class Progress(Listener):
                 self._say("Further failures are only counted here. The results list them all.")
 
     def working(self, running: Sequence[str]) -> None:
-        now = time.monotonic()
-        # Cached points come at once, so the rate counts from when something is simulated.
-        if running and (not self._history or now - self._history[-1][0] > 1):
-            self._history.append((now, self._done))
-        if now - self._shown < self._interval:
+        if not self._bar.tasks or time.monotonic() - self._shown < (
+            0.2 if self._is_live else _LOG_INTERVAL
+        ):
             return
-        self._shown = now
-        parts = [f"{self._done:,}/{self._total:,}", f"{_clock(now - self._started)} gone"]
+        self._shown, task = time.monotonic(), self._bar.tasks[-1]
+        self._bar.update(task.id, completed=self._done)
+        parts = [f"{self._done:,}/{task.total:,}", f"{_clock(task.elapsed or 0)} gone"]
         # Long simulations start first, so an early estimate would be far too high.
-        if self._history and self._done - self._history[0][1] >= min(self._total / 4, 150):
-            since, done_then = self._history[0]
-            left = (self._total - self._done) * (now - since) / (self._done - done_then)
-            parts.append(f"about {_clock(left)} left")
+        if task.time_remaining and (task.percentage >= 25 or self._done >= 150):
+            parts.append(f"about {_clock(task.time_remaining)} left")
         if self._failures:
             parts.append(f"{self._failures:,} failed")
         line = "  ".join([*parts, ", ".join(list(dict.fromkeys(running))[:4])])
-        if not self._is_live:
+        if self._is_live:
+            self._bar.update(task.id, description=line, refresh=True)
+        else:
             self._say(line)
-            return
-        filled = _BAR_WIDTH * self._done // max(self._total, 1)
-        line = f"[{'#' * filled:{_BAR_WIDTH}}] {line}"[: shutil.get_terminal_size().columns - 1]
-        print(f"\r\x1b[K{line}", end="", file=sys.stderr, flush=True)
 
     def warn(self, message: str) -> None:
         self._say(f"warning: {message}")
 
     def stop(self) -> None:
         if self._is_live:
-            print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+            self._bar.stop()
 
     def _say(self, line: str) -> None:
-        self.stop()
-        print(line, file=sys.stderr, flush=True)
+        self._bar.console.out(line, highlight=False)
 
 
 def _clock(seconds: float) -> str:
-    minutes, seconds = divmod(round(seconds), 60)
-    if minutes >= 60:
-        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
-    return f"{minutes}:{seconds:02}"
+    return str(timedelta(seconds=round(seconds))).removeprefix("0:")

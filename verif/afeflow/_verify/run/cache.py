@@ -1,4 +1,4 @@
-"""Simulated data on disk, by the hash of all that it depends on.
+"""Simulated data and other slow work on disk, by the hash of all that it depends on.
 
 An entry is a checksum, a JSON header and raw bytes. It holds no pickle, so a shared cache cannot
 carry code. It appears by an atomic rename, so runs can share a cache and can be killed.
@@ -9,13 +9,15 @@ import hashlib
 import json
 import os
 import uuid
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 
 from afeflow._base.data import Data, Signal
 from afeflow._base.wave import Array, Wave
+from afeflow._verify.run.fingerprint import code_digest
 
 _MAX_UNSAVED_BYTES = 256 << 20
 
@@ -27,32 +29,50 @@ def cache_folder() -> Path:
 
 
 class Cache:
-    """A cache that cannot be written warns once, and saves what it holds as soon as it can."""
+    """A cache that cannot be written warns once, and saves what it holds as soon as it can.
 
-    def __init__(self, folder: Path, warn: Callable[[str], None]) -> None:
-        self._folder = folder
-        self._warn: Callable[[str], None] | None = warn
+    One that is off holds nothing.
+    """
+
+    def __init__(self, is_on: bool, warn: Callable[[str], None] | None = None) -> None:
+        self.is_on = is_on
+        self._folder = cache_folder()
+        self._warn = warn
         self._unsaved: dict[str, bytes] = {}
 
     def _path(self, key: str) -> Path:
         return self._folder / key[:2] / f"{key}.data"
 
     def get(self, key: str) -> Data | None:
-        body = self.load(key)
+        body = self._load(key)
         return None if body is None else _decode(body)
 
     def put(self, key: str, data: Data) -> None:
-        self.save(key, _encode(data))
+        if self.is_on and not data.failures:
+            self._save(key, _encode(data))
 
-    def load(self, key: str) -> bytes | None:
+    def memoised(
+        self, make: Callable[[], bytes], packages: Sequence[str], inputs: Iterable[str | bytes]
+    ) -> bytes:
+        """Return what `make` gives, which depends only on afeflow, these packages and inputs."""
+        if not self.is_on:
+            return make()
+        digest = hashlib.sha256(repr([code_digest(), *map(_version, packages)]).encode())
+        for each in inputs:
+            digest.update(hashlib.sha256(each.encode() if isinstance(each, str) else each).digest())
+        if (body := self._load(digest.hexdigest())) is None:
+            self._save(digest.hexdigest(), body := make())
+        return body
+
+    def _load(self, key: str) -> bytes | None:
         """Return an entry, or None if it is missing or damaged."""
         try:
-            entry = self._unsaved.get(key) or self._path(key).read_bytes()
+            entry = self.is_on and (self._unsaved.get(key) or self._path(key).read_bytes())
         except OSError:
             return None
-        return entry[32:] if entry[:32] == _checksum(key, entry[32:]) else None
+        return entry[32:] if entry and entry[:32] == _checksum(key, entry[32:]) else None
 
-    def save(self, key: str, body: bytes) -> None:
+    def _save(self, key: str, body: bytes) -> None:
         if sum(map(len, self._unsaved.values())) < _MAX_UNSAVED_BYTES:
             self._unsaved[key] = _checksum(key, body) + body
         self.flush()
@@ -76,6 +96,13 @@ class Cache:
                 self._warn = None
                 return
             del self._unsaved[key]
+
+
+@cache
+def _version(package: str) -> str:
+    from importlib.metadata import version  # slow to load, and a sweep may not need it
+
+    return version(package)
 
 
 def entries(folder: Path) -> list[Path]:

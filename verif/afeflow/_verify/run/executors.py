@@ -3,22 +3,35 @@
 import os
 import time
 from collections.abc import Callable, Hashable
+from importlib import import_module
 from multiprocessing.connection import wait
 from typing import Any, NamedTuple, Protocol
 
 from afeflow._base.errors import InputError, SimulationError
 from afeflow._base.workers import Worker
 from afeflow._spice.ngspice.session import session
+from afeflow._verify.plan.job import Job
+from afeflow._verify.simulate.run_job import run_job
 
 Finished = list[tuple[Hashable, Any]]
 
 
 class Call(NamedTuple):
-    """An importable function and its arguments. See `Worker.start` for `family`."""
+    """An importable function and its arguments. See `Worker.start` for the rest."""
 
     function: Callable[..., Any]
     args: tuple[Any, ...] = ()
     family: str | None = None
+    warm_up: Callable[[], object] = session
+
+    @classmethod
+    def of(cls, job: Job, family: str | None = None) -> "Call":
+        return cls(run_job, (job,), family, _load_solver if job.periodic else session)
+
+
+def _load_solver() -> None:
+    session()
+    import_module("afeflow.periodic._signals")
 
 
 class Executor(Protocol):
@@ -36,12 +49,22 @@ class Executor(Protocol):
     def close(self) -> None: ...
 
 
+def answer(executor: Executor, call: Call, waiting: Callable[[], None] = lambda: None) -> Any:
+    """Run one call on an idle executor, and return its value or raise its exception."""
+    executor.submit(None, call)
+    while not (finished := executor.wait(0.5)):
+        waiting()
+    if isinstance(finished[0][1], Exception):
+        raise finished[0][1]
+    return finished[0][1]
+
+
 def core_count() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def start(worker: Worker, call: Call, timeout: float) -> None:
-    worker.start(call.function, call.args, timeout, warm_up=session, family=call.family)
+    worker.start(call.function, call.args, timeout, call.warm_up, call.family)
 
 
 def finish(worker: Worker) -> Any:

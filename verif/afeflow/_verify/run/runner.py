@@ -18,14 +18,13 @@ from afeflow._verify.plan.checks import Check, Drawing
 from afeflow._verify.plan.job import Job
 from afeflow._verify.plan.plan import Case, Plan
 from afeflow._verify.results.outcome import Outcome
-from afeflow._verify.run.cache import Cache, cache_folder
+from afeflow._verify.run.cache import Cache
 from afeflow._verify.run.collector import Collector
 from afeflow._verify.run.evaluate import as_number, evaluate, function_named
-from afeflow._verify.run.executors import Call, Executor, LocalExecutor, core_count
+from afeflow._verify.run.executors import Call, Executor, LocalExecutor, answer, core_count
 from afeflow._verify.run.fingerprint import cache_key, tool_versions
 from afeflow._verify.run.listener import Listener
 from afeflow._verify.run.python_measure import run_measure
-from afeflow._verify.simulate.run_job import run_job
 
 # Planning stays this many jobs ahead: enough to start long ones first, and little memory.
 _LOOK_AHEAD = 64
@@ -115,7 +114,7 @@ class _Run:
         self._listener = listener
         self._collector = Collector(plans, listener)
         self._outcome = self._collector.outcome
-        self._cache = Cache(cache_folder(), listener.warn) if options.cache else None
+        self._cache = Cache(options.cache, listener.warn)
         self._cases: Iterator[Case] = (case for plan in plans for case in plan.cases())
         self._queue: list[tuple[tuple[int, ...], int, _Task]] = []
         self._serial = itertools.count()
@@ -124,17 +123,9 @@ class _Run:
         self._neighbours: dict[str, Data | Exception] = {}  # the last used is last
         self._held = 0  # jobs that wait for their neighbour
         self._is_planning = True
-        self._tools = self._survey()
+        waiting = partial(listener.working, ["waiting for a worker"])
+        self._tools: dict[str, str] = answer(executor, Call(tool_versions), waiting)
         self._outcome.about = dict(self._tools)
-
-    def _survey(self) -> dict[str, str]:
-        self._executor.submit("tools", Call(tool_versions))
-        while not (finished := self._executor.wait(0.5)):
-            self._listener.working(["waiting for a worker"])
-        tools: dict[str, str] | Exception = finished[0][1]
-        if isinstance(tools, Exception):
-            raise tools
-        return tools
 
     def to_the_end(self) -> Outcome:
         try:
@@ -147,8 +138,7 @@ class _Run:
             self._receive(0)
             raise
         finally:
-            if self._cache:
-                self._cache.flush()
+            self._cache.flush()
         return self._collector.finish()
 
     @property
@@ -195,9 +185,9 @@ class _Run:
         if job.digest in self._neighbours:
             then(self._neighbours[job.digest])
             return
-        is_cached = self._cache and job.is_cacheable and not job.keep_waves
+        is_cached = self._cache.is_on and job.is_cacheable and not job.keep_waves
         key = cache_key(job, self._tools) if is_cached else None
-        if self._cache and key and (data := self._cache.get(key)) is not None:
+        if key and (data := self._cache.get(key)) is not None:
             self._outcome.cached += 1
             then(data)
             return
@@ -231,14 +221,14 @@ class _Run:
         is_plain = job.kind == "spice" and not job.netlist.control
         family = repr((where, name, case.corner.get("process"))) if is_plain else None
         store = partial(self._store, digest, key, stem)
-        task = _Task(" ".join(where), Call(run_job, (job,), family), store)
+        task = _Task(" ".join(where), Call.of(job, family), store)
         rank = (case.corner_index, case.sample or 0, _LONG_FIRST[job.kind], -len(job.netlist.items))
         heapq.heappush(self._queue, (rank, next(self._serial), task))
 
     def _store(self, digest: str, key: str | None, stem: str, data: Data | Exception) -> None:
         self._outcome.simulated += 1
         if isinstance(data, Data):
-            if self._cache and key and not data.failures:
+            if key:
                 self._cache.put(key, data)
             for name, content in data.files.items():
                 self._outcome.files[f"waves/{stem}-{name}"] = content
