@@ -1,0 +1,5 @@
+.subckt filter in out
+x1 in out kit_resistor
+c1 out 0 {c}
+cload out 0 10n
+.ends
