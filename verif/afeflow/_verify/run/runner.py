@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from afeflow._base.data import Data
+from afeflow._base.doubts import listening
 from afeflow._base.errors import InputError, SimulationError
 from afeflow._base.workers import DEFAULT_TIMEOUT
 from afeflow._verify.design.expression import Expression
@@ -258,13 +259,19 @@ class _Run:
             self._measure(case, what, data)
 
     def _measure(self, case: Case, check: Check, data: dict[str, Data]) -> None:
-        doubts = dict.fromkeys(text for each in data.values() for text in each.warnings)
-        record = partial(self._collector.add, case, check, warning=" ".join(doubts))
+        doubts = [text for each in data.values() for text in each.warnings]
+
+        def record(value: float | Exception) -> None:
+            self._collector.add(case, check, value, " ".join(dict.fromkeys(doubts)))
+
         measure = check.spec.measure
         assert measure is not None
         if isinstance(measure, Expression):
             try:
-                record(as_number(evaluate(measure, data, check.default)))
+                with listening() as heard:
+                    value = as_number(evaluate(measure, data, check.default))
+                doubts += heard
+                record(value)
             except SimulationError as error:
                 record(error)
             return
