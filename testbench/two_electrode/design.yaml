@@ -111,3 +111,8 @@ plots:
       Common mode, sources on: mag(mains.v(inp) + mains.v(inn)) / 2
       Differential, sources off: mag(mains_off.v(inp,inn))
       Differential, sources on: mag(mains.v(inp,inn))
+
+waive:
+  - code: loose-end
+    containing: node drive
+    reason: The shared bench has a third electrode, and this board leaves it open.

@@ -1,6 +1,6 @@
 """What one simulation gives."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -26,7 +26,7 @@ class Data(Mapping[str, Signal]):
     Attributes:
         failures: The cause for each name that the simulation tried and failed to give.
         files: Decks and waveform files that were asked for, by file name.
-        warnings: Doubts about its accuracy. They are shown with every result that reads it.
+        warnings: Doubts about it, as "[code] sentence". Every result that reads it shows them.
     """
 
     def __init__(
@@ -43,6 +43,7 @@ class Data(Mapping[str, Signal]):
         self.failures = dict(failures or {})
         self.files = dict(files or {})
         self.warnings = tuple(warnings)
+        self._radians: frozenset[str] = frozenset()  # the measurements that are angles in radians
         self._start = b""  # for a neighbouring simulation to start from
 
     def __iter__(self) -> Iterator[str]:
@@ -63,6 +64,9 @@ class Data(Mapping[str, Signal]):
         name = name.lower()
         if name in self.failures:
             raise SimulationError(self.failures[name])
+        for key, cause in self.failures.items():
+            if key.partition(".")[2] == name and name not in self._signals:
+                raise SimulationError(cause)
         matches = self._matches(name)
         if not matches:
             raise MissingSignalError(f'the simulation gave no "{name}". {suggest(name, self)}')
@@ -109,3 +113,16 @@ class Data(Mapping[str, Signal]):
             for short in (key, key.partition(".")[2])
             if short.startswith(start)
         }
+
+
+def merged(parts: Sequence[Data]) -> Data:
+    """Return the signals, failures and warnings of several, the later winning."""
+    whole = Data(
+        {name: signal for part in parts for name, signal in part._signals.items()},
+        {name: cause for part in parts for name, cause in part.failures.items()},
+        {name: content for part in parts for name, content in part.files.items()},
+        dict.fromkeys(warning for part in parts for warning in part.warnings),
+    )
+    whole._radians = frozenset(name for part in parts for name in part._radians)
+    whole._start = b"".join(part._start for part in parts)
+    return whole

@@ -76,6 +76,12 @@ def _label(value: str) -> str:
     return value
 
 
+def _reason(value: str) -> str:
+    if value.strip().lower() in ("", "true", "false", "yes", "no"):
+        raise ValueError("give the cause in words, or leave this out")
+    return value
+
+
 def _located(value: object, info: ValidationInfo) -> Path:
     if not isinstance(value, str | Path) or not str(value):
         raise ValueError("a path is needed here")
@@ -117,6 +123,7 @@ _TEXT_SCHEMA = WithJsonSchema({"type": "string"})
 
 Quantity = Annotated[float, BeforeValidator(lambda value: quantity(value)), NUMBER_SCHEMA]
 Name = Annotated[str, AfterValidator(_name)]
+Reason = Annotated[str, AfterValidator(_reason)]
 Label = Annotated[str, AfterValidator(_label)]
 ExistingFile = Annotated[Path, PlainValidator(_file), _TEXT_SCHEMA]
 ExistingPath = Annotated[Path, PlainValidator(_located), _TEXT_SCHEMA]

@@ -8,7 +8,10 @@ _EXPONENTS = {"f": -15, "p": -12, "n": -9, "u": -6, "m": -3, "k": 3, "meg": 6, "
 _PER_ROOT_HERTZ = ("/sqrt(Hz)", "/rtHz", "/√Hz")
 # Every spelling of a unit that takes a prefix, and its one name.
 _PREFIXED_UNITS = {
-    **{unit: unit for unit in ("Hz", "V", "A", "F", "H", "s", "W", "J", "S", "V/s", "S/s", "V/V")},
+    **{
+        unit: unit
+        for unit in ("Hz", "V", "A", "F", "H", "s", "W", "J", "S", "V/s", "A/s", "S/s", "V/V")
+    },
     **{base + kind: base + kind for base in "VA" for kind in ("pp", "rms", "pk")},
     **{base + root: base + "/sqrt(Hz)" for base in "VA" for root in _PER_ROOT_HERTZ},
     **dict.fromkeys(("ohm", "Ohm", "ohms", "Ohms", "\u03a9", "\u2126"), "ohm"),
@@ -20,6 +23,8 @@ _PLAIN_UNITS = {
     **{unit: unit for unit in ("dB", "dBc", "bits", "LSB", "deg", "%", "ppm")},
     **{"db": "dB", "bit": "bits", "lsb": "LSB", "°": "deg", "°C": "degC", "degC": "degC"},
 }
+_PLAIN_UNITS |= {f"ppm/{degree}": "ppm/degC" for degree in ("C", "°C", "degC", "K")}
+_SLEW = re.compile(r"([^/]*)([VA])/([munp])s")
 _FRACTIONS = {"%": -2, "ppm": -6}
 _NUMBER = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?"
 _QUANTITY = re.compile(rf"({_NUMBER})\s*(\S*)")
@@ -31,6 +36,8 @@ def split_unit(suffix: str) -> tuple[int, str] | None:
     suffix = suffix.replace("µ", "u").replace("μ", "u")
     if suffix in _PLAIN_UNITS:
         return 0, _PLAIN_UNITS[suffix]
+    if (slew := _SLEW.fullmatch(suffix)) and (above := split_unit(slew[1] + slew[2])):
+        return above[0] - _EXPONENTS[slew[3]], f"{slew[2]}/s"
     for spelling, unit in (*_PREFIXED_UNITS.items(), ("", "")):
         if suffix.endswith(spelling):
             prefix = suffix.removesuffix(spelling)
@@ -61,6 +68,12 @@ def parse_quantity(text: str | float, unit: str | None = None) -> float:
         raise ValueError(
             f'"{text}" is femto in SPICE and farads elsewhere. Write {number}f or {number} F.'
         )
+    if suffix == "K" and (unit == "degC" or (" " in written and not unit)):
+        raise ValueError(
+            f'"{text}" is kilo in SPICE and kelvin elsewhere. '
+            + ("Write it in degrees Celsius." if unit else f"Write {number}k, or give unit: K.")
+        )
+    suffix = "degC" if suffix == "C" and unit == "degC" else suffix
     parts = (0, suffix) if suffix == unit else split_unit(suffix)
     if parts is None:
         hint = "Use a point for decimals." if "," in suffix else "Write it like 4.7u or 1.4 kHz."

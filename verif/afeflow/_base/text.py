@@ -1,10 +1,16 @@
 """Decode text files as editors and instruments save them."""
 
 import codecs
+import re
 from pathlib import Path
 
 from afeflow._base.errors import InputError
 
+MAX_BYTES = 256 << 20
+
+_CONTROL_CHARACTERS = re.compile(
+    "[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
+)
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -12,6 +18,11 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+
+
+def printable(text: str) -> str:
+    """Put ? for each character that would steer a terminal, or that XML and fonts lack."""
+    return _CONTROL_CHARACTERS.sub("?", text)
 
 
 def detect_encoding(head: bytes) -> str:
@@ -32,19 +43,25 @@ def detect_encoding(head: bytes) -> str:
     return "utf-8"
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path, limit: int | None = None) -> bytes:
     """Return a file's content, or raise `InputError` with the cause."""
     try:
-        return path.read_bytes()
+        if limit is None:
+            return path.read_bytes()
+        with path.open("rb") as file:  # a device or a pipe has no size to ask for
+            is_long = path.stat().st_size > limit or len(content := file.read(limit + 1)) > limit
     except FileNotFoundError:
         raise InputError(f"{path}: no such file") from None
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    if is_long:
+        raise InputError(f"{path}: too large: the limit is {limit >> 20} MiB")
+    return content
 
 
-def read_text(path: Path) -> str:
+def read_text(path: Path, limit: int | None = MAX_BYTES) -> str:
     """Return a file's text with plain line ends and plain spaces."""
-    raw = read_bytes(path)
+    raw = read_bytes(path, limit)
     encoding = detect_encoding(raw)
     try:
         text = raw.decode(encoding, "replace" if encoding == "cp1252" else "strict")

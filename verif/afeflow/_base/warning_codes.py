@@ -3,11 +3,101 @@
 Design files name these codes, so none is ever renamed or removed.
 """
 
-_LABELS: dict[str, tuple[str, str]] = {}
+_LABELS = {
+    "label-misses-bench": (
+        "A corner variable, process, tolerance or `replace` does not change this bench's circuit, "
+        "though its rows carry that label.",
+        "Use the parameter in the bench. If the bench has nothing to do with it, give the spec "
+        "`corners` or `levels`, or waive this.",
+    ),
+    "label-undone": (
+        "`alter`, `altermod` or a `.dc` sweep sets a value that the corner or sample sets.",
+        "Remove the command, or work its value out from the parameter with `.csparam`.",
+    ),
+    "nothing-varies": (
+        "Two Monte Carlo samples of this bench are the same circuit, so its yield means nothing.",
+        "Give it tolerances or mismatch, or give the spec `mc: false`.",
+    ),
+    "dead-draw": (
+        "`gauss()` and `unif()` are relative to their mean, and this one's is 0.",
+        "Write `agauss()` or `aunif()`.",
+    ),
+    "replaces-nothing": (
+        "A subcircuit under a level's `replace` has a name that nothing defines or calls.",
+        "Give it the name of the subcircuit that it stands for.",
+    ),
+}
 
-_CIRCUIT: dict[str, tuple[str, str]] = {}
+_CIRCUIT = {
+    "unpowered": (
+        "A net holds supply pins and no source.",
+        "Look for a slip in its name. A `.global` may be missing.",
+    ),
+    "loose-end": (
+        "A node of the bench has one pin on it, and nothing reads it.",
+        "Look for a slip in its name.",
+    ),
+    "floating-input": (
+        "A net holds only gates and control inputs.",
+        "Drive it or tie it.",
+    ),
+    "grounded-pin": (
+        "A pin named `gnd` is ground to ngspice, so no current flows in the 0 V source on it.",
+        "Rename the pin, or set `ngspice: {no_auto_gnd: true}`.",
+    ),
+    "unknown-parameter": (
+        "An instance sets a parameter that its subcircuit lacks.",
+        "Mend the name, or remove it.",
+    ),
+    "lost-multiplier": (
+        "An instance has `m`, and something in it is not multiplied.",
+        "Place the instance that many times, or use `m` in the subcircuit that declares it.",
+    ),
+    "noiseless-resistor": (
+        "A resistor's value reads a voltage, a current or `temper`. ngspice makes it a source, "
+        "which has no noise.",
+        "Use `tc1` and `tc2`, or add `noisy=1`. `noisy=0` says that it is meant.",
+    ),
+    "ic-without-uic": (
+        "A capacitor or an inductor has `ic=`, which counts only in a transient with `uic`.",
+        "Add `uic`, or use an `.ic` card.",
+    ),
+    "spiceinit": (
+        "The `.spiceinit` beside the bench holds a command that afeflow does not follow.",
+        "Move it into the bench's `.control` block.",
+    ),
+}
 
 _SIMULATORS = {
+    "ngspice": ("ngspice warned, in the words shown.", "Mend what it names."),
+    "model-parameter": (
+        "ngspice ignored a parameter of a `.model`, which then has its default.",
+        "Mend the name. A model for another simulator may need `ngspice: {ngbehavior: ltpsa}`.",
+    ),
+    "unsettled-start": (
+        "A transient's operating point did not converge, so it starts from a guess.",
+        "Give every node a DC path, add a `.nodeset`, or start it with `uic`.",
+    ),
+    "events-stepped-over": (
+        "Events reach `real_to_v` faster than the analog time steps follow.",
+        "Give `.tran` a shorter largest step.",
+    ),
+    "unseeded-noise": (
+        "The seed fixes `trnoise` only on Linux.",
+        "Expect another value on each run, or run on Linux.",
+    ),
+    "periodic-accuracy": (
+        "The periodic solver's estimate of its own error is over its target.",
+        "Compare the figure with your margin. Slower edges and fewer decades of frequency help.",
+    ),
+    "neutral-mode": (
+        "A node neither settles nor grows from period to period, so its level is arbitrary.",
+        "Give it a path that sets its level.",
+    ),
+    "on-harmonic": (
+        "Noise was asked for on a harmonic of the clock, where folded 1/f noise is infinite.",
+        "Move that frequency a little.",
+    ),
     "icarus": (
         "Icarus Verilog warned while it compiled or ran the design.",
         "Mend the line that it names.",
@@ -22,6 +112,22 @@ _MEASURES = {
 }
 
 _SPECS = {
+    "unit": (
+        "The expression looks to be in another unit than its spec.",
+        "Convert it: `100 * a / b` for %, `db()` for dB.",
+    ),
+    "reads-no-result": (
+        "The expression reads `.param` values alone, so the simulation cannot make it fail.",
+        "Read a node or a measurement. Write `param.NAME` if the parameter is meant.",
+    ),
+    "now-passes": (
+        "A spec with `expected_fail` passed at every point of the run.",
+        "Remove `expected_fail`, or move it under `when` for the runs that miss.",
+    ),
+    "unbounded-shortfall": (
+        "A spec misses by over ten times its limit or 20 dB, and `expected_fail` has no bound.",
+        "Find the cause, then write `expected_fail: {reason: ..., max: ...}`.",
+    ),
     "user": (
         "A Python simulation returned `Data` with a warning of its own.",
         "See that function.",

@@ -4,6 +4,8 @@ PyYAML's own types are traps here: 1e-6 is a string, "no" is false, 010 is 8, an
 replaces the first. So scalars stay text until a model says what they are.
 """
 
+import re
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -12,7 +14,7 @@ from pydantic import BaseModel, ValidationError
 
 from afeflow._base.errors import InputError
 from afeflow._base.fields import BadKeyError
-from afeflow._base.text import read_text
+from afeflow._base.text import printable, read_text
 
 MAX_CHARACTERS = 2_000_000
 MAX_VALUES = 200_000
@@ -36,6 +38,7 @@ class YamlFile:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.lines: dict[KeyPath, int] = {(): 1}
+        self.blank: set[KeyPath] = set()  # the keys with nothing after them
         self._values = 0
         text = read_text(path)
         if len(text) > MAX_CHARACTERS:
@@ -83,8 +86,15 @@ class YamlFile:
             raise InputError(f"{self.path}: nests more than {MAX_DEPTH} deep, or holds itself")
         if isinstance(node, yaml.ScalarNode):
             is_null = not node.style and node.value in ("", "~", "null")
-            return None if is_null else node.value
+            if is_null and not node.value:
+                self.blank.add(keys)
+            return None if is_null else printable(node.value)
         if isinstance(node, yaml.SequenceNode):
+            if split := _split_number(node):
+                raise InputError(
+                    f'{self.place(keys)}: the comma in "{split}" makes it two items. Write numbers '
+                    "without a comma, or put a space after each comma of the list."
+                )
             for index, item in enumerate(node.value):
                 self.lines[(*keys, index)] = item.start_mark.line + 1
             return [self._build(item, (*keys, i), depth + 1) for i, item in enumerate(node.value)]
@@ -98,6 +108,7 @@ class YamlFile:
             key, line = key_node.value, key_node.start_mark.line + 1
             if not isinstance(key, str):
                 raise InputError(f"{self.path}:{line}: a key must be plain text")
+            key = printable(key)
             self.lines[(*keys, key)] = line
             if key in first_lines:
                 raise InputError(
@@ -114,3 +125,21 @@ class YamlFile:
                     raise InputError(f"{self.path}:{line}: << takes keys and values")
                 merged = {**source, **merged}
         return {**merged, **own}
+
+
+def _split_number(node: yaml.SequenceNode) -> str | None:
+    """Find a number with a comma in it, as in [1,000] or [3,3, 3,6]. [1,2,3] is a plain list."""
+    pairs = [
+        (a, b)
+        for a, b in pairwise(node.value)
+        if isinstance(a.value, str) and isinstance(b.value, str)
+    ]
+    tight = [(a.value, b.value) for a, b in pairs if b.start_mark.index == a.end_mark.index + 1]
+    is_mixed = len(tight) < len(pairs)
+    for left, right in tight:
+        if re.fullmatch(r"[-+]?(0|[1-9]\d{0,2})", left) and right[:1].isdigit():
+            is_padded = re.match(r"0\d", right) and not node.value[0].value.startswith("00")
+            in_pairs = len(node.value) == 2 * len(tight)
+            if is_padded or (is_mixed and (in_pairs or re.fullmatch(r"\d{3}\D*", right))):
+                return f"{left},{right}"
+    return None

@@ -9,13 +9,16 @@ from typing import Any, Protocol
 from pydantic import ValidationError
 
 from afeflow._base.data import Data
+from afeflow._base.doubts import pass_on
 from afeflow._base.errors import InputError, suggest
 from afeflow._base.fields import BadKeyError
 from afeflow._base.quantity import parse_quantity
 from afeflow._base.workers import in_worker, run_isolated
 from afeflow._spice.netlist.draws import at_mean
+from afeflow._spice.netlist.hierarchy import expandable
 from afeflow._spice.netlist.netlist import Netlist
 from afeflow._spice.netlist.read import parse_netlist, read_netlist
+from afeflow._spice.netlist.settings import beside
 from afeflow.cosim._protocol import Drive, Job, Sense
 from afeflow.cosim._run import cosimulate, cosimulate_apart, replay
 from afeflow.cosim._settings import CosimSettings, DriveSettings, SenseSettings
@@ -46,6 +49,7 @@ def simulate(
     run = cosimulate_apart if bench._procedure else cosimulate
     data = run(netlist, job, waves or bench._next_waves())
     bench._keep_deck(lambda: replay(netlist, data))
+    pass_on(data.warnings)
     return data
 
 
@@ -65,16 +69,20 @@ def run_bench(
     netlist = _read_bench(Path(bench), params, extra)
     job = _job(_validate(keys, Path(bench).parent), netlist, arguments)
     run = cosimulate_apart if in_worker() else cosimulate
-    return run_isolated(run, netlist, job, waves, timeout=timeout)
+    data = run_isolated(run, netlist, job, waves, timeout=timeout)
+    pass_on(data.warnings)
+    return data
 
 
 def _read_bench(path: Path, params: Mapping[str, float], extra: str) -> Netlist:
-    netlist = read_netlist(path)
+    netlist = read_netlist(path).after(beside(path.parent))
     for name in params:
         if name.lower() not in netlist.params:
             raise InputError(f'{path} has no .param "{name}". {suggest(name, netlist.params)}')
     added = parse_netlist(f"*\n{extra}", path.parent, "extra")
-    return at_mean(replace(netlist, items=netlist.items + added.items).with_params(params))
+    return at_mean(
+        expandable(replace(netlist, items=netlist.items + added.items).with_params(params))
+    )
 
 
 def _validate(keys: Mapping[str, Any], folder: Path) -> CosimSettings:

@@ -1,7 +1,7 @@
 """The `cosim:` block of a simulation: which Verilog signals meet which nodes, and how."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Annotated, Self
 
@@ -160,6 +160,15 @@ class CosimSettings(StrictModel):
     def files(self) -> list[Path]:
         """Return the files that a run reads."""
         return [*self.sources, *([self.test.file] if self.test else [])]
+
+    def nodes(self, of: Iterable[DriveSettings | SenseSettings]) -> list[str]:
+        """Return the nodes of some ports, with * for the number of a bit."""
+        lists = ([port.node] if isinstance(port.node, str) else port.node for port in of)
+        return [
+            node.replace("[", "[[]").replace("{bit}", "*") if "{" in node else node
+            for nodes in lists
+            for node in nodes
+        ]
 
     def relocated(self, move: Callable[[Path], Path]) -> Self:
         """Return these settings for copies of their files."""

@@ -20,6 +20,7 @@ from afeflow.layout._process.technology import Technology
 _FLOORPLAN_CAPTION = (
     "Coloured cells are drawn. Dashed blocks are outlines only. The floorplan has no LVS."
 )
+_NO_WARNINGS = {"warnings": (), "waived": ()}  # which JSON would give back as lists
 
 
 class Checked(NamedTuple):
@@ -55,7 +56,7 @@ class CellCheck:
         if parasitics:
             substrate, pairs = parasitics
             parasitics = Parasitics({tuple(nets): farads for nets, farads in pairs}, substrate)
-        return Checked([Result(**each) for each in results], picture, parasitics)
+        return Checked([Result(**each | _NO_WARNINGS) for each in results], picture, parasitics)
 
     def _inspect(self, gds: Path) -> bytes:
         # KLayout and Matplotlib load only for a cell that has changed.

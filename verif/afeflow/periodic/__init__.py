@@ -16,12 +16,17 @@ from os import PathLike
 from pathlib import Path
 from typing import TypeVar, cast
 
+from afeflow._base.doubts import doubt, pass_on
 from afeflow._base.errors import InputError, suggest
 from afeflow._base.quantity import parse_quantity
 from afeflow._base.workers import run_isolated
 from afeflow._spice.kits.pdk import built_in_pdk
+from afeflow._spice.netlist.cards import nodes_in
 from afeflow._spice.netlist.draws import at_mean
+from afeflow._spice.netlist.hierarchy import expandable
+from afeflow._spice.netlist.netlist import Netlist
 from afeflow._spice.netlist.read import parse_netlist, read_netlist
+from afeflow._spice.netlist.settings import beside
 from afeflow.periodic._request import Request, parse_frequencies
 from afeflow.periodic._results import Mode, Noise, Response, SampledNoise, SteadyState
 
@@ -149,9 +154,14 @@ def _solve(
     timeout: float | None,
 ) -> SteadyState | Response:
     is_text = isinstance(source, str) and "\n" in source
-    netlist = parse_netlist(str(source)) if is_text else read_netlist(Path(source))
-    if pdk:
-        netlist = netlist.after(built_in_pdk(pdk).models(process))
+    kit = built_in_pdk(pdk) if pdk else None
+    parts = kit.own_part if kit else None
+    if is_text:
+        netlist = parse_netlist(str(source), kit=parts)
+    else:
+        netlist = read_netlist(Path(source), parts).after(beside(Path(source).parent))
+    if kit:
+        netlist = kit.added_to(netlist, process)
     elif process:
         raise InputError(f'the process corner "{process}" needs a PDK.')
     values = {name.lower(): value for name, value in (params or {}).items()}
@@ -160,16 +170,29 @@ def _solve(
     if unknown := values.keys() - netlist.params.keys():
         name = min(unknown)
         raise InputError(f'there is no top-level .param "{name}". {suggest(name, netlist.params)}')
-    deck = at_mean(netlist.with_params(values).pruned()).text()
+    netlist = at_mean(expandable(netlist.with_params(values)))
     try:
-        return run_isolated(_analyse, deck, request, timeout=timeout)
+        result = run_isolated(_analyse, netlist, request, values, timeout=timeout)
     except InputError as error:
         raise (error if is_text else InputError(f"{source}: {error}")) from None
+    pass_on(result.warnings)
+    return result
 
 
-def _analyse(deck: str, request: Request) -> SteadyState | Response:
+def _analyse(
+    netlist: Netlist, request: Request, params: Mapping[str, float]
+) -> SteadyState | Response:
     """Runs in a worker, which alone needs the solver."""
+    from afeflow._spice.ngspice.build import build, check, unread
     from afeflow.periodic._analysis import Analysis
 
-    analysis = Analysis(deck, [request])
+    flat = build(netlist)
+    flat.doubts += check(
+        netlist, flat, analyses=["noise"] * request.noise, read=nodes_in(request.output)
+    )
+    flat.doubts += [
+        doubt("label-misses-bench", f"no card reads .param {name}.")
+        for name in unread(netlist, flat, params)
+    ]
+    analysis = Analysis(flat, [request])
     return analysis.response(request) if request.inputs else analysis.steady_state(request.output)

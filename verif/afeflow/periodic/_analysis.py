@@ -9,10 +9,10 @@ from functools import partial
 import numpy as np
 
 from afeflow._base.data import Data
+from afeflow._base.doubts import doubt
 from afeflow._base.errors import InputError
 from afeflow._base.wave import Array, Wave
-from afeflow._spice.ngspice.flatten import flatten
-from afeflow.periodic._circuit.elements import label, parse_flat
+from afeflow._spice.circuit.flat import FlatCircuit, label
 from afeflow.periodic._circuit.equations import Circuit
 from afeflow.periodic._circuit.sources import Constant
 from afeflow.periodic._linearisation.fast_modes import hidden_growth
@@ -53,13 +53,13 @@ class Analysis:
 
     def __init__(
         self,
-        deck: str,
+        flat: FlatCircuit,
         requests: Sequence[Request],
         neighbour: Neighbour | None = None,
         adds_mismatch: bool = False,
     ) -> None:
         """Find the steady state. The requests, which share a period, are checked first."""
-        self.circuit = circuit = Circuit(parse_flat(flatten(deck)), requests[0].period)
+        self.circuit = circuit = Circuit(flat, requests[0].period)
         outputs = {request.output: circuit.signal(request.output) for request in requests}
         for request in requests:
             for source in request.inputs:
@@ -120,8 +120,11 @@ class Analysis:
                 current = waves[f"i({label(name)})"].y
                 mean = np.diff(times) @ (current[1:] + current[:-1]) / 2 / circuit.period
                 supplies[label(name)] = float(-mean * np.sign(source.value))
-        warnings = self._steady.warnings() + [
-            f"{mode.where} neither settles nor grows, so its level depends on where it starts"
+        warnings = [*circuit.netlist.doubts, *self._steady.warnings()] + [
+            doubt(
+                "neutral-mode",
+                f"{mode.where} neither settles nor grows, so its level depends on where it starts",
+            )
             for mode in modes[:1]
             if abs(abs(mode.multiplier) - 1) < NEUTRAL
         ]

@@ -6,6 +6,8 @@ import numpy as np
 
 from afeflow._base.data import Data, Signal
 from afeflow._base.wave import Wave
+from afeflow._spice.netlist.netlist import Netlist
+from afeflow._spice.ngspice.build import build
 from afeflow.periodic._analysis import Analysis
 from afeflow.periodic._results import Noise, Response, SteadyState, check_stable
 from afeflow.periodic._settings import PeriodicSettings
@@ -13,9 +15,9 @@ from afeflow.periodic._steady_state.neighbour import Neighbour
 
 
 def run(
-    deck: str, settings: PeriodicSettings, start: bytes = b"", adds_mismatch: bool = False
+    netlist: Netlist, settings: PeriodicSettings, start: bytes = b"", adds_mismatch: bool = False
 ) -> Data:
-    """Analyse a self-contained deck, from a neighbour's `start`. Call it in a worker process.
+    """Analyse a netlist, from a neighbour's `start`. Call it in a worker process.
 
     An unstable steady state raises, since no measure of it would describe the circuit.
     """
@@ -25,7 +27,7 @@ def run(
         for name, output in settings.probes.items()
     }
     neighbour = Neighbour.unpack(start) if start else None
-    analysis = Analysis(deck, [request, *probes.values()], neighbour, adds_mismatch)
+    analysis = Analysis(build(netlist), [request, *probes.values()], neighbour, adds_mismatch)
     signals: dict[str, Signal] = {}
     warnings: dict[str, None] = {}
     for name, each in {"": request, **probes}.items():

@@ -22,6 +22,7 @@ from afeflow._biopotential.front_end.wiring import wired, with_playback
 from afeflow._spice.netlist.draws import at_mean
 from afeflow._spice.netlist.netlist import Netlist
 from afeflow._spice.netlist.read import read_library
+from afeflow._spice.netlist.settings import beside
 from afeflow._verify.design.front_end import FrontEnd
 from afeflow._verify.design.model import LAYOUT_LEVEL, NOMINAL, Design
 from afeflow._verify.plan.corners import Corners
@@ -58,7 +59,7 @@ class Circuit:
             if name is not None and name not in known:
                 raise InputError(f'{design.name} has no {kind} "{name}". {suggest(name, known)}')
 
-        corner = next(iter(Corners(design, NOMINAL, {})))
+        corner = Corners(design, NOMINAL, {}).first
         netlist = _with_instance(design, declared, level, corner)
         values = declared.settings[setting] if setting else {}
         for name in values:
@@ -127,9 +128,10 @@ class Circuit:
 
 
 def _with_instance(design: Design, declared: FrontEnd, level: str, corner: Corner) -> Netlist:
-    own = read_library([declared.netlist])
+    decks = Decks(design)
+    own = decks.library([declared.netlist], level).after(beside(declared.netlist.parent))
     # The subcircuit may be the level's own, and the level drops what nothing calls.
-    definitions = own.after(read_library(design.level(level).include))
+    definitions = own.after(decks.library(design.level(level).include, level))
     netlist = wired(definitions, declared, design.place("front_end"))
     instance = replace(own, items=(*own.items, *netlist.items[len(definitions.items) :]))
-    return Decks(design).with_level(instance, level, corner)
+    return decks.with_level(instance, level, corner)

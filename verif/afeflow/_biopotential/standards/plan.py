@@ -48,6 +48,8 @@ def rows_of(standards: Mapping[str, Standard], tests: Collection[str]) -> list[R
 class StandardsPlan(Plan):
     """Its specs are the rows, and its benches are the fixtures with the front end wired in."""
 
+    has_own_benches = False
+
     def __init__(self, design: Design, rows: list[Row], circuits: Mapping[str, Circuit]) -> None:
         """`circuits` holds the front end as it is set for each standard."""
         self._circuits: dict[str, Circuit] = {}

@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from afeflow._base.errors import InputError, SimulationError
+from afeflow._base.text import printable
 from afeflow._commands.cli import commands
 
 
@@ -50,10 +51,10 @@ def main() -> None:
     try:
         build_app()(prog_name="afeflow")
     except InputError as error:
-        print(error, file=sys.stderr)
+        print(printable(str(error)), file=sys.stderr)
         sys.exit(2)
     except SimulationError as error:
-        print(error, file=sys.stderr)
+        print(printable(str(error)), file=sys.stderr)
         sys.exit(3)
     except Exception:
         # A fault of ours must not look like status 1, which is a verdict on the circuit.

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, NoReturn
 import typer
 
 from afeflow._base.errors import InputError
+from afeflow._base.quantity import parse_quantity
 
 if TYPE_CHECKING:
     from afeflow._verify.results.outcome import Outcome
@@ -47,6 +48,13 @@ Scheduler = Annotated[
     str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler.")
 ]
 NoCache = Annotated[bool, typer.Option("--no-cache", help="Neither read nor write the cache.")]
+Strict = Annotated[
+    bool, typer.Option("--strict", help="Make each warning that is not waived an error.")
+]
+Params = Annotated[
+    list[str] | None,
+    typer.Option("--param", metavar="NAME=VALUE", help="Set a top-level .param, or temp."),
+]
 Out = Annotated[Path, typer.Option("--out", metavar="DIR", help="The folder for the output.")]
 
 
@@ -59,6 +67,21 @@ def corner_filter(written: list[str] | None) -> dict[str, list[str]]:
             raise InputError(f"--corner {entry}: write NAME=VALUE. To name a set, use --corners.")
         wanted.setdefault(name, []).extend(values.split(","))
     return wanted
+
+
+def param_values(written: list[str] | None) -> dict[str, float]:
+    """Turn ["r=2k", "temp=85C"] into values by lower-case name."""
+    values = {}
+    for param in written or []:
+        name, equals, text = (part.strip() for part in param.partition("="))
+        if not equals:
+            raise InputError(f'--param "{param}": write NAME=VALUE.')
+        try:
+            value = parse_quantity(text, "degC" if name.lower() == "temp" else None)
+        except ValueError as error:
+            raise InputError(f"--param {name}: {error}") from None
+        values[name.lower()] = value
+    return values
 
 
 @contextlib.contextmanager
@@ -77,7 +100,7 @@ def finish(outcome: "Outcome", out: Path, is_cached: bool) -> NoReturn:
     from afeflow._verify.report.folder import REPORT, write_folder
     from afeflow._verify.report.terminal import print_results
     from afeflow._verify.results.result import exit_status
-    from afeflow._verify.results.words import tally
+    from afeflow._verify.results.words import tally_with_warnings as tally
 
     try:
         write_folder(outcome, out, is_cached)

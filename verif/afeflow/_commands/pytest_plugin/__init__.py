@@ -30,6 +30,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
         help="For one simulation.",
     )
     group.addoption("--afeflow-no-cache", action="store_true", help="Simulate everything.")
+    group.addoption("--afeflow-strict", action="store_true", help="Fail on a warning.")
     parser.addini(
         "afeflow_files",
         "Names of the design files to collect.",

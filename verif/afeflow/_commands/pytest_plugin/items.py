@@ -24,6 +24,10 @@ def _point(result: Result) -> Point:
     return result.spec, result.level, corner_text(result.corner), result.sample
 
 
+class SpecWarning(pytest.PytestWarning):
+    """A doubt about a spec's value."""
+
+
 class DesignFile(pytest.File):
     """Collects a design's points, and runs those that are selected together, in parallel."""
 
@@ -46,7 +50,7 @@ class DesignFile(pytest.File):
         except (InputError, SimulationError) as error:
             raise self.CollectError(str(error)) from None
         planned = [
-            (check.name, case.level, corner_text(case.corner), case.reported_sample)
+            (check.name, case.level, corner_text(case.label), case.reported_sample)
             for case in self._plan.cases()
             for check in case.checks
         ]
@@ -69,7 +73,10 @@ class DesignFile(pytest.File):
         option = self.config.option
         try:
             options = Options(
-                option.afeflow_jobs, option.afeflow_timeout, cache=not option.afeflow_no_cache
+                option.afeflow_jobs,
+                option.afeflow_timeout,
+                cache=not option.afeflow_no_cache,
+                strict=option.afeflow_strict,
             )
             results = run([_Narrowed(self._plan, points)], options).results
             self._results |= {_point(result): result for result in results}
@@ -83,10 +90,15 @@ class _Narrowed(Plan):
     def __init__(self, plan: Plan, points: set[Point]) -> None:
         vars(self).update(vars(plan))
         self._points = points
+        wanted = {point[:2] for point in points}
+        self.checks = {
+            level: [c for c in checks if (c.name, level) in wanted]
+            for level, checks in plan.checks.items()
+        }
 
     def cases(self) -> Iterator[Case]:
         for case in super().cases():
-            where = case.level, corner_text(case.corner), case.reported_sample
+            where = case.level, corner_text(case.label), case.reported_sample
             if checks := [c for c in case.checks if (c.name, *where) in self._points]:
                 yield replace(case, checks=checks, drawings=())
 
@@ -107,10 +119,12 @@ class SpecItem(pytest.Item):
         if isinstance(result, Exception):
             pytest.fail(f"error: {result}", pytrace=False)
         self.user_properties += [("value", result.value), ("unit", result.unit)]
+        for warning in result.warnings:
+            self.warn(SpecWarning(warning))
         if result.status == "expected_fail":
             pytest.xfail(describe(result))
         if result.status != "pass":
             pytest.fail(f"{result.status}: {describe(result)}", pytrace=False)
 
-    def reportinfo(self) -> tuple[Path, None, str]:
-        return self.path, None, self.name
+    def reportinfo(self) -> tuple[Path, int, str]:
+        return self.path, 0, self.name

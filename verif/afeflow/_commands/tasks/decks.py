@@ -28,20 +28,29 @@ def write_decks(design: Design, selection: Selection, out: Path, timeout: float)
             f"the selection has {plan.size:,} points, and the limit for decks is {MAX_POINTS:,}. "
             "Narrow it with --corner NAME=VALUE."
         )
+    common: tuple[str, ...] | None = None
     for case in plan.cases():
         # A statistic's samples are had one by one, with --sample.
         if case.is_pooled and case.sample:
             continue
         simulations = {n: s for check in case.checks for n, s in check.simulations.items()}
         for name, simulation in simulations.items():
-            files = _files(case.job(simulation), timeout)
+            job = case.job(simulation)
+            files, folder = _files(job, timeout), out
+            # ngspice reads the .spiceinit of the current folder, so other settings need another.
+            common = job.netlist.settings if common is None else common
+            if job.netlist.settings != common:
+                folder = out / _stem(case, name)
+            if job.netlist.settings:
+                text = "\n".join(["* afeflow", *job.netlist.settings, ""])
+                write_output(folder / ".spiceinit", text)
             decks = [file for file in files if file.endswith(".cir")]
             for file, content in files.items():
                 if file in decks:
                     ordinal = f"-{Path(file).stem}" if len(decks) > 1 else ""
                     file = f"{_stem(case, name)}{ordinal}.cir"
-                write_output(out / file, content)
-                yield out / file
+                write_output(folder / file, content)
+                yield folder / file
 
 
 def _files(job: Job, timeout: float) -> dict[str, bytes]:
@@ -54,7 +63,7 @@ def _files(job: Job, timeout: float) -> dict[str, bytes]:
 def _stem(case: Case, simulation: str) -> str:
     parts = [Path(simulation).stem, case.level]
     if case.plan.corners.count > 1:
-        parts += corner_text(case.corner).split()
+        parts += corner_text(case.label).split()
     if case.sample is not None:
         parts.append(f"sample={case.sample}")
     return "-".join(parts)

@@ -57,6 +57,7 @@ def verify(
     scheduler: str | None = None,
     cache: bool = True,
     out: str | Path | None = None,
+    strict: bool = False,
 ) -> list[Result]:
     """Do what `afeflow verify` does, silently, and return the results.
 
@@ -72,6 +73,7 @@ def verify(
         scheduler: The address of a Dask scheduler to run on.
         cache: False simulates everything and stores nothing.
         out: A folder for results.json, results.csv, junit.xml and report.html.
+        strict: Make each warning that is not waived an error.
 
     Raises:
         InputError: A file or argument is wrong. A failed simulation does not raise: its results
@@ -83,7 +85,7 @@ def verify(
     """
     chosen = [[names] if isinstance(names, str) else names for names in (specs, levels)]
     selection = Selection(corners, specs=chosen[0], levels=chosen[1], mc=mc, seed=seed)
-    options = Options(jobs, timeout, scheduler, cache)
+    options = Options(jobs, timeout, scheduler, cache, strict=strict)
     folder = None if out is None else Path(out)
     if folder:
         check_folder(folder)

@@ -2,6 +2,9 @@ package: c4m/pdk/gf180mcu/models
 include: [design.ngspice]
 library: sm141064.ngspice
 monte_carlo: {sw_stat_mismatch: 1}
+# Its bins are by the width of one finger.
+settings: {wnflag: "1"}
+replaces: [mimcap_*]
 # Resistors and MIM capacitors follow ff and ss. The library's mimcap_* sections point to a file
 # that the package lacks, so their scale factors are repeated here beside the section cap_mim.
 corners:

@@ -1,10 +1,15 @@
 """Cards: the logical lines of a netlist."""
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 _INLINE_COMMENT = re.compile(r""""[^"]*"|(;|(?<!\S)\$(?!\S)|(?<=\s)\$|(?<=\s)//)""")
 _CONTROL_COMMENT = re.compile(r""""[^"]*"|(;|(?<!\S)\$(?!\S))""")
+# ngspice runs a comment that starts with *# as a command. Most such lines are banners.
+_HIDDEN_COMMAND = re.compile(
+    r"(?i)\*#\s*((?:run|op|ac|dc|tran|noise|let|set|option|alter\w*|reset|meas|save)(?:\s.*)?)"
+)
 _MICRO = re.compile(r"(?<=[0-9.])[µμ]")
 _ASSIGNMENT = re.compile(r"""'[^']*'|"[^"]*"|[({]|[)}]|([a-zA-Z_][\w.]*)\s*=(?!=)""")
 
@@ -29,15 +34,20 @@ class Card(NamedTuple):
         return Card(text, self.file, self.line)
 
 
-def split_cards(text: str, file: str, first_line: int = 1) -> list[Card]:
+def split_cards(text: str, file: str, first_line: int = 1, in_control: bool = False) -> list[Card]:
     """Drop comments and join continuation lines."""
     cards: list[tuple[list[str], int]] = []
-    comment = _INLINE_COMMENT
     for number, raw in enumerate(text.split("\n"), first_line):
         line = raw.strip()
+        if line[:2] == "*#" and (command := _HIDDEN_COMMAND.fullmatch(line)):
+            block = [command[1]] if in_control else [".control", command[1], ".endc"]
+            cards += [([each], number) for each in block]
         if not line or line[0] in "*#":
             continue
         if ";" in line or "$" in line or "//" in line:
+            # In a control block and in a path, "$name" is a variable.
+            has_variables = in_control or re.match(r"(?i)\.(inc\w*|lib)\s+\$", line)
+            comment = _CONTROL_COMMENT if has_variables else _INLINE_COMMENT
             start = next((m.start() for m in comment.finditer(line) if m[1]), len(line))
             line = line[:start].rstrip()
         if not line:
@@ -51,8 +61,7 @@ def split_cards(text: str, file: str, first_line: int = 1) -> list[Card]:
             continue
         cards.append(([line], number))
         if line[:8].lower() in (".control", ".endc"):
-            # In a control block "$name" is a variable.
-            comment = _INLINE_COMMENT if line.lower() == ".endc" else _CONTROL_COMMENT
+            in_control = line.lower() != ".endc"
     return [Card(_plain(" ".join(parts)), file, number) for parts, number in cards]
 
 
@@ -82,7 +91,26 @@ def join_assignments(head: str, pairs: list[tuple[str, str]]) -> str:
     return " ".join([head, *(f"{name}={value}" for name, value in pairs)])
 
 
+@lru_cache(maxsize=4096)
 def called_subcircuit(card: Card) -> str:
     """Return the name of the subcircuit that an X card calls, in lower case."""
     words = split_assignments(card.text)[0].lower().removesuffix("params:").split()
     return words[-1]
+
+
+def bare(value: str) -> str:
+    """Return a parameter's value as a term for a larger expression: "{a+b}" gives "(a+b)"."""
+    inner = re.sub(r"'([^']*)'", r"(\1)", value).replace("{", "(").replace("}", ")")
+    return f"({inner})"
+
+
+def names_read(text: str) -> set[str]:
+    """Return the words of a card that can be parameters: in braces or quotes, or after =."""
+    text = re.sub(r"\b[vi]\w{0,2}\s*\([^()]*\)", "", text.lower())
+    values = re.findall(r"\{[^}]*\}|'[^']*'|=\s*[a-z_]\w*", text)
+    return set(re.findall(r"(?<![\w.])[a-z_]\w*", " ".join(values)))
+
+
+def nodes_in(text: str) -> list[str]:
+    """Return the nodes that a text such as "v(a,b)" reads. A lone word is a node too."""
+    return re.split(r"[\s(),]+", text.lower())

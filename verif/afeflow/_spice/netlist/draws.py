@@ -1,30 +1,33 @@
 """Replace a netlist's random functions with seeded numbers.
 
-ngspice draws a random parameter again at each use, from a generator that depends on the order of
-the cards and on its version. Here a draw is a hash of the seed, the sample and the instance's
-path, so a device keeps its mismatch in every bench, on every machine.
+ngspice draws from a generator that depends on the order of the cards and on its version. Here a
+draw is a hash of the seed, the sample and the instance's path, so a device keeps its mismatch in
+every bench, on every machine.
 """
 
 import hashlib
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import count
 from statistics import NormalDist
 
-from afeflow._base.errors import InputError
 from afeflow._base.quantity import parse_spice_number
 from afeflow._spice.netlist.cards import (
     Card,
+    bare,
     called_subcircuit,
     join_assignments,
     split_assignments,
 )
+from afeflow._spice.netlist.macros import FUNCTION, separated
 from afeflow._spice.netlist.netlist import Item, Netlist, Subcircuit, all_cards
 
 _RANDOM = re.compile(r"(?i)(?<![\w.])(agauss|gauss|aunif|unif|limit)\s*\(")
 _ARGUMENT_COUNTS = {"agauss": 3, "gauss": 3, "aunif": 2, "unif": 2, "limit": 2}
-_MAX_DEPTH = 64
+# Noise that ngspice makes itself, in a source or in a control block.
+_OWN_NOISE = re.compile(r"(?i)\b(trnoise|trrandom)\b")
+_OWN_DRAW = re.compile(r"(?i)\b(sgauss|sunif|rnd|poisson|exponential)\s*\(|\b(gauss|unif)=")
 
 
 @dataclass(frozen=True)
@@ -39,13 +42,46 @@ class Sample:
         digest = hashlib.sha256(f"{self.seed}/{self.index}/{name}".encode()).digest()
         return (int.from_bytes(digest[:6]) + 0.5) / 2**47 - 1
 
+    def ngspice_seed(self) -> int:
+        """Return the seed for the noise that ngspice makes itself."""
+        return 1 + int((self.uniform("ngspice") + 1) * 2**29)
+
     def normal(self, name: str) -> float:
         """Return this sample's standard normal draw for `name`."""
         return round(NormalDist().inv_cdf((self.uniform(name) + 1) / 2), 10)
 
 
-def has_draws(netlist: Netlist) -> bool:
-    return any(_is_random(card) for card in all_cards(netlist.items))
+def has_draws(items: Iterable[Item]) -> bool:
+    return any(
+        _RANDOM.search(item.text) and _is_random(c) for item in items for c in all_cards([item])
+    )
+
+
+def has_own_noise(netlist: Netlist) -> bool:
+    """Tell whether ngspice draws numbers while it runs the netlist."""
+    in_sources = any(_OWN_NOISE.search(item.text) for item in netlist.items)
+    return in_sources or any(_OWN_DRAW.search(card.text) for card in netlist.control)
+
+
+def seeded(netlist: Netlist, sample: Sample) -> Netlist:
+    return replace(netlist, settings=(*netlist.settings, f"setseed {sample.ngspice_seed()}"))
+
+
+def dead_draws(netlist: Netlist) -> Iterator[tuple[Card, str]]:
+    """Yield each relative draw about a mean of 0, but for those that a factor switches."""
+    for card in all_cards(item for item in netlist.items if _RANDOM.search(item.text)):
+        for match in _RANDOM.finditer(card.text):
+            arguments, end = _arguments(card.text, match.end())
+            is_switched = "*" in (
+                card.text[: match.start()].rstrip()[-1:],
+                card.text[end:].lstrip()[:1],
+            )
+            is_dead = (
+                match[1].lower() in ("gauss", "unif")
+                and parse_spice_number("".join(arguments[:1])) == 0
+            )
+            if is_dead and not is_switched:
+                yield card, match[1].lower()
 
 
 def at_mean(netlist: Netlist) -> Netlist:
@@ -64,7 +100,7 @@ def at_mean(netlist: Netlist) -> Netlist:
 
 def drawn(netlist: Netlist, sample: Sample) -> Netlist:
     """Give every random function its draw. Each instance gets its own copy of a subcircuit."""
-    items = _Drawer(sample).block(netlist.items, "", [])
+    items = _Drawer(sample).block(separated(netlist.items, _is_random), "", [])
     return at_mean(replace(netlist, items=items)).pruned()
 
 
@@ -93,8 +129,6 @@ class _Drawer:
         definition, visible = _find(called_subcircuit(card), scopes)
         if not definition or not self._is_varying(definition, visible):
             return card
-        if path.count(".") > _MAX_DEPTH:
-            raise InputError(f"{card.place}: subcircuit {definition.name} contains itself")
         name = f"{definition.name}_mc{next(self._copies)}"
         words = self._card(definition.header, path).text.split(None, 2)
         header = definition.header.rewritten(" ".join([".subckt", name, *words[2:]]))
@@ -117,28 +151,19 @@ class _Drawer:
     def _card(self, card: Card, path: str) -> Card:
         if not _is_random(card):
             return card
-        if card.keyword == ".func":
-            raise InputError(
-                f"{card.place}: a random function inside .func would give every use the same "
-                "draw. Call it in the .param or the element itself."
-            )
         uses: dict[str, int] = {}
 
         def draw(function: str, arguments: list[str], before: str) -> str:
             mean, spread = arguments[:2]
-            if function in ("gauss", "unif") and parse_spice_number(mean) == 0:
-                raise InputError(
-                    f"{card.place}: {function}() is relative to its mean, so with a mean of 0 "
-                    f"it never varies. Write a{function}()."
-                )
             words = card.text.lower().split()
             owner = words[1] if card.keyword == ".model" else words[0]
+            owner = macro[1].lower() if (macro := FUNCTION.match(card.text)) else owner
             assigned = re.findall(r"(\w+)\s*=(?!=)", before.lower())[-1:]
             name = ".".join([path + owner, *assigned])
             uses[name] = uses.get(name, 0) + 1
             name = f"{name}#{uses[name]}"
             if function.endswith("gauss"):
-                deviation = f"({spread})/({arguments[2]})*({self._sample.normal(name)})"
+                deviation = f"({spread})/{_sigmas(arguments[2])}*({self._sample.normal(name)})"
             elif function == "limit":
                 deviation = f"({spread})*({1 if self._sample.uniform(name) > 0 else -1})"
             else:
@@ -160,6 +185,13 @@ def _find(name: str, scopes: list[_Scope]) -> tuple[Subcircuit | None, list[_Sco
     return None, []
 
 
+def _sigmas(text: str) -> str:
+    """Return the divisor for a third argument of gauss(), of which 0 switches the draw off."""
+    if (parse_spice_number(text) or 0) > 0:
+        return f"({text})"
+    return f"(({text})+(({text})<=0))*(({text})>0)"
+
+
 def _mean(function: str, arguments: list[str], before: str) -> str:
     return f"({arguments[0]})"
 
@@ -176,6 +208,13 @@ def _substitute(card: Card, value: Callable[[str, list[str], str], str]) -> Card
         # limit() with three arguments clamps, and is not random.
         if len(arguments) == _ARGUMENT_COUNTS[function]:
             text = before + value(function, arguments, before) + text[end:]
+    if card.keyword == ".param" and text != card.text and not FUNCTION.match(text):
+        # ngspice takes "{a} + agauss()" as one expression, but not what is left of it.
+        head, pairs = split_assignments(text)
+        is_mixed = re.compile(r"[^{']+[{']|\{[^}]*\}.|'[^']*'.").match
+        text = join_assignments(
+            head, [(k, f"{{{bare(v)}}}" if is_mixed(v) else v) for k, v in pairs]
+        )
     return card.rewritten(text)
 
 

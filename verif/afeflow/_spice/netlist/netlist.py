@@ -5,13 +5,17 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from pathlib import Path
 
 from afeflow._base.errors import InputError
 from afeflow._base.quantity import parse_spice_number
 from afeflow._spice.netlist.cards import Card, join_assignments, split_assignments
 
+# A deck carries its settings as comments, which is how `Session.load` and the reader get them back.
+SETTING = "* spiceinit: "
+ANALYSES = {"op", "dc", "ac", "tran", "noise", "tf", "pz", "sens", "disto", "sp", "pss"}
+
 _WORD = re.compile(r"[^\s=(),{}']+")
-_NAME_READ = re.compile(r"\b[a-z_]\w*\b(?!\s*=(?!=))")
 _BIN = re.compile(r"\.\d+$")
 _SETS_TEMPERATURE = re.compile(r"(options?|set)\b.*\btemp\s*=", re.IGNORECASE)
 
@@ -27,10 +31,16 @@ class Subcircuit:
     def name(self) -> str:
         return self.header.text.split()[1].lower()
 
-    @property
+    @cached_property
     def pins(self) -> list[str]:
         head = split_assignments(self.header.text)[0].lower()
         return head.removesuffix("params:").split()[2:]
+
+    @cached_property
+    def params(self) -> dict[str, str]:
+        """The parameters that an instance can set, with their defaults as written."""
+        cards = [self.header, *(c for c in self.body if c.text[:6].lower() == ".param")]
+        return {name.lower(): v for card in cards for name, v in split_assignments(card.text)[1]}
 
     @cached_property
     def text(self) -> str:
@@ -63,16 +73,23 @@ class Netlist:
         items: The top-level cards and subcircuit definitions.
         control: The commands of its .control blocks.
         attachments: Data files that its models read, by the name that the cards now use.
+        settings: Commands for ngspice to run before it reads the deck, as in a .spiceinit.
+        kit_parts: The files and sections of the PDK that it asked for, and that are not read in.
+        doubts: The warnings from reading it.
     """
 
     title: str = "* afeflow"
     items: tuple[Item, ...] = ()
     control: tuple[Card, ...] = ()
     attachments: Mapping[str, bytes] = field(default_factory=dict)
+    settings: tuple[str, ...] = ()
+    kit_parts: tuple[tuple[Path, str | None], ...] = ()
+    doubts: tuple[str, ...] = ()
 
     def text(self) -> str:
         """Return a deck that runs in plain ngspice."""
-        lines = [self.title, *(item.text for item in self.items)]
+        lines = [self.title, *(SETTING + command for command in self.settings)]
+        lines += [item.text for item in self.items]
         if self.control:
             lines += [".control", *(card.text for card in self.control), ".endc"]
         return "\n".join([*lines, ".end\n"])
@@ -107,20 +124,43 @@ class Netlist:
         return {name: value for name, value in values.items() if value is not None}
 
     @cached_property
-    def used_params(self) -> set[str]:
-        """The top-level parameters that something reads."""
-        return _free_names((*self.items, *self.control)) & self.params.keys()
+    def analyses(self) -> list[Card]:
+        """The cards such as .op and .tran."""
+        return [c for c in self.cards if c.text[0] == "." and c.keyword[1:] in ANALYSES]
+
+    @cached_property
+    def analysis_commands(self) -> list[Card]:
+        return [card for card in self.control if card.keyword in ANALYSES]
+
+    def setting(self, name: str) -> str | None:
+        """Return the value of one of ngspice's variables, "" if it has none, or None if unset."""
+        value = None
+        for command in self.settings:
+            verb, _, rest = command.partition(" ")
+            if rest.partition("=")[0] == name:
+                value = rest.partition("=")[2] if verb == "set" else None
+        return value
 
     def after(self, library: "Netlist") -> "Netlist":
         """Return this netlist with a library's content ahead of its own."""
-        known = set(library.cards)
+        # Of a file that both include, only the parameters count twice: the last value holds.
+        known = {card for card in library.cards if card.text[:6].lower() != ".param"}
         own = [item for item in self.items if not isinstance(item, Card) or item not in known]
         return Netlist(
             self.title,
             (*library.items, *own),
             library.control + self.control,
             {**library.attachments, **self.attachments},
+            library.settings + self.settings,
+            library.kit_parts + self.kit_parts,
+            library.doubts + self.doubts,
         )
+
+    def without(self, cards: Iterable[Card]) -> "Netlist":
+        """Return this netlist less some top-level cards."""
+        gone = set(cards)
+        kept = (item for item in self.items if not isinstance(item, Card) or item not in gone)
+        return replace(self, items=tuple(kept)) if gone else self
 
     def with_params(self, values: Mapping[str, float | str]) -> "Netlist":
         """Override top-level parameters. Names that the netlist lacks are ignored."""
@@ -136,6 +176,15 @@ class Netlist:
             return item.rewritten(join_assignments(head, pairs))
 
         return replace(self, items=tuple(map(edit, self.items))) if new else self
+
+    def saving(self, signals: Iterable[str]) -> "Netlist":
+        """Have ngspice keep these signals too."""
+        saves = [
+            c.text.lower() for c in (*self.cards, *self.control) if c.keyword in (".save", "save")
+        ]
+        new = [signal for signal in signals if not any(signal in text for text in saves)]
+        card = Card(" ".join([".save", *["all"] * (not saves), *new]))
+        return replace(self, items=(*self.items, card)) if new else self
 
     def at_temperature(self, celsius: float) -> "Netlist":
         """Set the temperature, in place of any that the netlist sets."""
@@ -171,8 +220,9 @@ class Netlist:
         definitions: dict[str, list[Item]] = {}
         pending: list[Item] = list(self.control)
         for item in self.items:
-            name = _defined_name(item)
+            name = defined_name(item)
             (definitions.setdefault(name, []) if name else pending).append(item)
+        is_conditional = any(card.text[:3].lower() == ".if" for card in self.cards)
         used: set[str] = set()
         while pending:
             item = pending.pop()
@@ -182,33 +232,26 @@ class Netlist:
                 used |= found
                 pending += [definition for name in found for definition in definitions[name]]
         kept: list[Item] = []
+        models: set[str] = set()
         first: dict[str, Subcircuit] = {}
         for item in self.items:
-            if (name := _defined_name(item)) and name not in used:
+            if (name := defined_name(item)) and name not in used:
                 continue
             if isinstance(item, Subcircuit) and item.name in first:
                 _check_same(first[item.name], item)
                 continue
             if isinstance(item, Subcircuit):
                 first[item.name] = item
+            elif name and not is_conditional:
+                if item.text in models:
+                    continue
+                models.add(item.text)
             kept.append(item)
         return replace(self, items=tuple(kept))
 
 
-def _free_names(items: Iterable[Item]) -> set[str]:
-    """Return the names that items read, less those that a subcircuit defines for itself."""
-    names: set[str] = set()
-    for item in items:
-        if isinstance(item, Card):
-            names.update(_NAME_READ.findall(item.text.lower().partition(" ")[2]))
-            continue
-        own = [item.header, *(c for c in item.body if c.text[:6].lower() == ".param")]
-        hidden = {name.lower() for card in own for name, _ in split_assignments(card.text)[1]}
-        names |= (_free_names(item.body) - hidden) | _free_names([item.header])
-    return names
-
-
-def _defined_name(item: Item) -> str | None:
+def defined_name(item: Item) -> str | None:
+    """Return the name of a subcircuit or a model, without the number of its bin."""
     if isinstance(item, Subcircuit):
         return _BIN.sub("", item.name)
     if item.text[:6].lower() == ".model" and len(words := item.text.split(None, 2)) > 1:

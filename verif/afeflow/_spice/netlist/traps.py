@@ -1,15 +1,14 @@
 """Things in a netlist that ngspice takes without a word, and reads as nobody meant them."""
 
 import re
-from collections import Counter
 
 from afeflow._base.errors import InputError
 from afeflow._base.quantity import parse_spice_number
 from afeflow._spice.netlist.cards import Card, split_assignments
-from afeflow._spice.netlist.netlist import Netlist, all_cards
+from afeflow._spice.netlist.netlist import Netlist, all_cards, defined_name
 
 _AMPERE_OR_ATTO = re.compile(r"(?i)(?<![\w.])[0-9.]+(?:e[-+]?\d+)?a(?![\w.])")
-_DIGITS_AFTER_SUFFIX = re.compile(r"(?i)(\d+)(meg|[fpnumkgr,])(\d+)([a-z]*)")
+_DIGITS_AFTER_SUFFIX = re.compile(r"(?i)(\d+)(meg|[fpnumkgrv,])(\d+)([a-z]*)")
 _LOST_SYMBOL = re.compile(r"(?m)^\*.*IS MISSING !!!!")
 # A term in braces that holds an operator, unless it is a whole value.
 _BRACED_TERM = re.compile(r"=\s*\{[^{}]*\}(?=\s*$|\s+\w+\s*=)|\{([^{}]*[-+*/^?<>][^{}]*)\}")
@@ -24,55 +23,42 @@ def check_text(text: str, file: str) -> None:
         )
 
 
-def check_card(card: Card) -> None:
+def checked(card: Card) -> Card:
+    """Return a card as it is meant, or refuse it. The built circuit shows none of these."""
     keyword, words = card.keyword, card.text.split(None, 3)
     if keyword == ".step":
         raise InputError(f"{card.place}: ngspice has no .step. Sweep it as a corner variable.")
-    if keyword == ".param":
+    if keyword in (".param", ".subckt") or keyword[0] == "x":
         pairs = split_assignments(card.text)[1]
-        if len(words) > 1 and not pairs and "=" not in card.text:
+        if keyword == ".param" and len(words) > 1 and "=" not in card.text:
             raise InputError(f"{card.place}: write .param NAME=VALUE, with the = sign")
         for _, value in pairs:
-            _check_value(card, value)
-    if keyword[0] in "rcl":
-        if len(words) < 4:
-            raise InputError(f"{card.place}: {words[0]} needs two nodes and a value")
-        _check_value(card, words[3].split()[0])
+            if cause := misreading(value.strip("{}'")):
+                raise InputError(f"{card.place}: {cause}")
+    if keyword[0] in "rcl" and len(words) < 4:
+        raise InputError(f"{card.place}: {words[0]} needs two nodes and a value")
     if keyword[0] in "ic" and len(words) == 4 and (found := _AMPERE_OR_ATTO.search(words[3])):
+        if keyword[0] == "i" and found[0][-1] == "A":
+            words[3] = _AMPERE_OR_ATTO.sub(lambda each: each[0].removesuffix("A"), words[3])
+            return checked(card.rewritten(" ".join(words)))
         number = found[0][:-1]
         raise InputError(
             f'{card.place}: "{found[0]}" is {number} on ngspice 39 and {number}e-18 on later '
             "versions. Write the number without the A."
         )
+    if keyword[0] == "b" and "{" in card.text:
+        # In a B source ngspice drops braces, and would read x/{a*b} as x/a*b.
+        return card.rewritten(_BRACED_TERM.sub(lambda m: f"({m[0]})" if m[1] else m[0], card.text))
+    return card
 
 
-def _check_value(card: Card, value: str) -> None:
-    if found := _DIGITS_AFTER_SUFFIX.fullmatch(value):
-        whole, middle, fraction, tail = found.groups()
-        suffix = tail if middle in ",rR" else middle
-        raise InputError(
-            f'{card.place}: ngspice would misread "{value}". Write {whole}.{fraction}{suffix}.'
-        )
-
-
-def grouped(card: Card) -> Card:
-    """In a B source ngspice drops braces, and would read x/{a*b} as x/a*b."""
-    if card.text[0] not in "bB" or "{" not in card.text:
-        return card
-    return card.rewritten(_BRACED_TERM.sub(lambda m: f"({m[0]})" if m[1] else m[0], card.text))
-
-
-def loose_ends(netlist: Netlist) -> list[str]:
-    """Warn of each top-level R, C or L with a node that nothing else names: mostly a typo."""
-    text = " ".join(card.text for card in (*netlist.cards, *netlist.control))
-    uses = Counter(re.findall(r"[^\s=(),]+", text.lower()))
-    return [
-        f"node {node} of {card.keyword} is connected to nothing else."
-        for card in netlist.cards
-        if card.text[0] in "rclRCL"
-        for node in card.text.lower().split()[1:3]
-        if uses[node] == 1 and node not in ("0", "gnd")
-    ]
+def misreading(text: str) -> str | None:
+    """Say what is wrong with a number such as 4k7, of which ngspice reads only the first part."""
+    if not (found := _DIGITS_AFTER_SUFFIX.fullmatch(text)):
+        return None
+    whole, middle, fraction, tail = found.groups()
+    suffix = tail if middle in ",rRvV" else middle
+    return f'ngspice would misread "{text}". Write {whole}.{fraction}{suffix}.'
 
 
 def check_title(netlist: Netlist, name: str) -> None:
@@ -80,16 +66,27 @@ def check_title(netlist: Netlist, name: str) -> None:
     words = netlist.title.lower().replace("(", " ").split()
     if re.match(r"\.[a-z]+$", words[0] if words else ""):
         is_card = words[0] != ".title"
-    elif len(words) >= 4 and words[0][0] in "rclvi":
-        has_value = parse_spice_number(words[3]) is not None or words[3].startswith(
-            ("{", "'", "dc", "ac", "sin", "pulse", "pwl")
-        )
-        known = (word for card in all_cards(netlist.items) for word in card.text.lower().split())
-        is_card = has_value and set(words[1:3]) <= {"0", *known}
     else:
-        is_card = False
+        is_card = _is_element(words, netlist)
     if is_card:
         raise InputError(
             f"{name}:1: the first line of a deck is its title, so ngspice would ignore "
             f'"{netlist.title}". Put a title line above it.'
         )
+
+
+def _is_element(words: list[str], netlist: Netlist) -> bool:
+    """Tell whether words name the netlist's nodes and then a value, a model or a subcircuit."""
+    pins = 1 if words and words[0][0] == "x" else 2
+    if len(words) < pins + 2 or not re.fullmatch(r"[a-z]\w*", words[0]):
+        return False
+    text = " ".join(card.text for card in all_cards(netlist.items) if card.text[:6] != ".model")
+    if not set(words[1 : pins + 1]) <= {"0", *re.split(r"[\s(),]+", text.lower())}:
+        return False
+    value = words[pins + 1]
+    if words[0][0] in "rclvi":
+        starts = ("{", "'", "dc", "ac", "sin", "pulse", "pwl", "r=", "c=", "l=")
+        return parse_spice_number(value) is not None or value.startswith(starts)
+    names = set(map(defined_name, netlist.items))
+    is_numbered = words[0][0] in "efghk" and parse_spice_number(words[-1]) is not None
+    return is_numbered or any(word in names or "=" in word for word in words[pins + 1 :])

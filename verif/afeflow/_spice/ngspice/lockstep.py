@@ -19,7 +19,7 @@ from afeflow._base.quantity import parse_spice_number
 from afeflow._spice.netlist.cards import Card
 from afeflow._spice.netlist.netlist import Netlist
 from afeflow._spice.ngspice import log
-from afeflow._spice.ngspice.batch import ANALYSES, check_length, collect, measurements
+from afeflow._spice.ngspice.run import Run
 from afeflow._spice.ngspice.session import Session, session
 
 Points = tuple[Sequence[float], Sequence[float]]
@@ -65,13 +65,9 @@ def with_probes(netlist: Netlist, nodes: Sequence[str]) -> Netlist:
 def run_steered(netlist: Netlist, steer: Callable[[Session], None]) -> Data:
     """Load a bench, have `steer` run it, and check and collect the results as for any bench."""
     spice = session()
-    spice.load(netlist.text())
-    steer(spice)
-    printed, errors = spice.output, spice.errors
-    signals = collect(spice)
-    check_length(spice, netlist)
-    measured, failures = measurements(netlist, printed, errors, signals)
-    return Data({**signals, **measured}, failures)
+    run = Run(spice, netlist)
+    run.run_cards(lambda: steer(spice))
+    return run.data()
 
 
 def _label(node: str) -> str:
@@ -85,7 +81,7 @@ def _pairs(times: Sequence[float], volts: Sequence[float]) -> list[str]:
 def _check_bench(netlist: Netlist, sources: Mapping[str, Points]) -> None:
     if netlist.control:
         raise InputError(f"{netlist.control[0].place}: a co-simulated bench has no .control block")
-    analyses = [c.keyword for c in netlist.cards if c.text[0] == "." and c.keyword[1:] in ANALYSES]
+    analyses = [card.keyword for card in netlist.analyses]
     if analyses != [".tran"]:
         raise InputError(
             "a co-simulated bench needs one .tran and no other analysis, "

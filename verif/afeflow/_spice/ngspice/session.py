@@ -5,6 +5,7 @@ import ctypes
 import os
 import re
 import tempfile
+from collections.abc import Callable, Sequence
 from functools import cache
 from itertools import count, takewhile
 from pathlib import Path
@@ -14,7 +15,8 @@ import numpy as np
 
 from afeflow._base.errors import SimulationError
 from afeflow._base.wave import Array
-from afeflow._spice.ngspice import log
+from afeflow._spice.netlist.netlist import Netlist
+from afeflow._spice.ngspice import log, seeding
 from afeflow._spice.ngspice.library import ControlledExit, SendChar, open_library
 
 
@@ -30,15 +32,21 @@ class Session:
         library: The raw C interface.
         output: What the last load or command printed.
         errors: What it printed on the error stream, harmless notes included.
+        listener: Called with each line as it is printed, and whether it is on the error stream.
     """
 
     def __init__(self) -> None:
         self.library = open_library()
         self.output: list[str] = []
         self.errors: list[str] = []
+        self.listener: Callable[[str, bool], None] | None = None
         self._gave_up = False
-        self._loaded = False
         self._callbacks = SendChar(self._on_text), ControlledExit(self._on_exit)
+        self._start()
+
+    def _start(self) -> None:
+        self._loaded = False
+        self._settings: tuple[str, ...] = ()
         printing, exiting = (ctypes.cast(call, ctypes.c_void_p) for call in self._callbacks)
         # ngspice reads the first .spiceinit that it finds, so ours hides the user's.
         with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
@@ -47,10 +55,13 @@ class Session:
             self.library.ngSpice_Init(printing, None, exiting, None, None, None, None)
         self.command("set num_threads=1")
         self.command("set no_mem_check")  # later versions read /proc/meminfo at every time point
+        self.command("set batchmode")  # control blocks ask, to learn that there is no screen
 
     def _on_text(self, text: bytes, _id: int, _user: Any) -> int:
         stream, _, line = text.decode(errors="replace").partition(" ")
         (self.errors if stream == "stderr" else self.output).append(line)
+        if self.listener:
+            self.listener(line, stream == "stderr")
         return 0
 
     def _on_exit(self, status: int, _now: bool, on_quit: bool, _id: int, _user: Any) -> int:
@@ -64,14 +75,41 @@ class Session:
         if check:
             log.check(self.errors)
         if self._gave_up:
+            log.check(self.errors)
             raise SimulationError(f"ngspice gave up: {log.summary(self.errors or self.output)}")
         return self.output
 
-    def load(self, deck: str, *, check: bool = True) -> list[str]:
-        """Load a self-contained deck in place of the last one, and run its .control block."""
+    def configure(self, settings: Sequence[str]) -> None:
+        """Run a netlist's settings in place of the last one's. They hold for later decks too."""
+        self._unload()
+        seeds = [int(command.split()[1]) for command in settings if command.startswith("setseed")]
+        if seeds:
+            with seeding.process_id(seeds[-1]):
+                self._start()
+        elif tuple(settings) == self._settings:
+            return
+        for command in self._settings:
+            if command.startswith("set "):
+                self.command(f"un{command.partition('=')[0]}", check=False)
+        self._settings = tuple(settings)
+        for command in settings:
+            self.command(command)
+
+    def load_netlist(self, netlist: Netlist, *, check: bool = True) -> list[str]:
+        self.configure(netlist.settings)
+        for name, content in netlist.attachments.items():
+            Path(name).write_bytes(content)
+        return self.load(netlist.text(), check=check)
+
+    def _unload(self) -> None:
         if self._loaded:
             self.command("destroy all", check=False)
             self.command("remcirc", check=False)
+        self._loaded = False
+
+    def load(self, deck: str, *, check: bool = True) -> list[str]:
+        """Load a self-contained deck in place of the last one, and run its .control block."""
+        self._unload()
         self._loaded = True
         lines = [line.encode() for line in deck.split("\n") if line]
         array = (ctypes.c_char_p * (len(lines) + 1))(*lines, None)

@@ -4,13 +4,24 @@ import os
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import Field, PlainValidator, ValidationInfo
+from pydantic import Field, PlainValidator, ValidationInfo, WithJsonSchema
 
 from afeflow._base.errors import InputError
 from afeflow._base.fields import Files, Name, Quantity, StrictModel
 from afeflow._spice.kits.pdk import Pdk, built_in_pdk
 
 _Entry = Annotated[str, Field(pattern=r"^([\w./ -]+|(\w+=[-+\w.]+ ?)+)$")]
+
+
+Settings = dict[
+    Name,
+    Annotated[
+        str, Field(pattern=r"^[\w.+-]+$"), WithJsonSchema({"type": ["string", "number", "boolean"]})
+    ],
+]
+SETTINGS_HELP = (
+    "Variables that ngspice needs before it reads a deck: `{ngbehavior: hsa, wnflag: 1}`."
+)
 
 
 class CustomPdk(StrictModel):
@@ -27,6 +38,7 @@ class CustomPdk(StrictModel):
     monte_carlo: dict[Name, Quantity] = Field(
         {}, description="Parameters that switch its mismatch models on."
     )
+    ngspice: Settings = Field({}, description=SETTINGS_HELP)
 
 
 def _pdk(value: Any, info: ValidationInfo) -> Pdk:
@@ -46,7 +58,9 @@ def _pdk(value: Any, info: ValidationInfo) -> Pdk:
         name: [entries] if isinstance(entries, str) else entries
         for name, entries in custom.corners.items()
     }
-    return Pdk(root, corners, custom.library, custom.include, custom.monte_carlo)
+    return Pdk(
+        root, corners, custom.library, custom.include, custom.monte_carlo, settings=custom.ngspice
+    )
 
 
 PdkChoice = Annotated[Pdk, PlainValidator(_pdk, json_schema_input_type=str | CustomPdk)]

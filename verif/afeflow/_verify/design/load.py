@@ -43,10 +43,15 @@ def load_design(name: str | Path) -> Design:
     design = root.validate(Design)
     parts: list[tuple[YamlFile, Fragment]] = [(root, design)]
     _follow(design, [root], parts)
-    merged: dict[str, Any] = {}
+    merged: dict[str, Any] = {"waive": [waiver for _, part in parts for waiver in part.waive]}
     owners: dict[tuple[str, ...], YamlFile] = {}
     for file, part in parts:
-        for key in Fragment.model_fields.keys() - {"include"}:
+        for blank in sorted(file.blank, key=str):
+            if blank[0] == "specs" and len(blank) > 2 and blank[-1] in ("min", "max"):
+                raise InputError(
+                    f"{file.place(blank)}: this limit is empty. Give a number, or null to lift it."
+                )
+        for key in Fragment.model_fields.keys() - {"include", "waive"}:
             value = getattr(part, key)
             entries = [(key, name) for name in value] if isinstance(value, dict) else [(key,)]
             for keys in entries if value else ():

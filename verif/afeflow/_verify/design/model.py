@@ -20,9 +20,10 @@ from afeflow._base.yaml_tree import KeyPath, YamlFile
 from afeflow._verify.design.corners import CornerSet, Tolerances
 from afeflow._verify.design.front_end import FrontEnd
 from afeflow._verify.design.layout import LayoutSettings
-from afeflow._verify.design.levels import Level, PdkChoice
+from afeflow._verify.design.levels import SETTINGS_HELP, Level, PdkChoice, Settings
 from afeflow._verify.design.plots import Plot
 from afeflow._verify.design.specs import Spec
+from afeflow._verify.design.waivers import Waiver
 from afeflow.cosim._settings import CosimSettings
 from afeflow.periodic._settings import PeriodicSettings
 
@@ -72,6 +73,7 @@ class Fragment(StrictModel):
         description="`gf180mcu`, an installed variant under `PDK_ROOT` such as `gf180mcuD`, or a "
         "`CustomPdk`.",
     )
+    ngspice: Settings = Field({}, description=SETTINGS_HELP)
     levels: dict[Label, Level] = Field(
         {}, description="Levels of detail. Without any, there is one called `macro`."
     )
@@ -79,6 +81,7 @@ class Fragment(StrictModel):
     tolerances: Tolerances = Field({}, description="Monte Carlo spread of top-level `.param`s.")
     simulations: dict[Name, Simulation] = Field({}, description="Simulations that specs share.")
     specs: dict[Label, Spec] = Field({}, description="What the design must meet.")
+    waive: list[Waiver] = Field([], description="Warnings that are accepted, each with a reason.")
     plots: dict[Label, Plot] = Field({}, description="Plots for the report.")
     front_end: FrontEnd | None = Field(
         None, description="Its pins, for `afeflow standards` and `afeflow record`."
@@ -108,6 +111,13 @@ class Design(Fragment):
         """A design with a `layout` section has that level, once it is drawn and extracted."""
         names = list(self.levels) or [DEFAULT_LEVEL]
         return names if LAYOUT_LEVEL in names or not self.layout else [*names, LAYOUT_LEVEL]
+
+    @property
+    def benches(self) -> list[Path | None]:
+        named = [simulation.bench for simulation in self.simulations.values()]
+        return list(
+            dict.fromkeys(named + [spec.bench for spec in self.specs.values() if spec.bench])
+        )
 
     def place(self, *keys: str | int) -> str:
         """Return "FILE:LINE: a.b" for a key, in whichever file holds it."""

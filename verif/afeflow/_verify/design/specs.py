@@ -4,6 +4,7 @@ import re
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
+    BeforeValidator,
     Field,
     PlainValidator,
     ValidationInfo,
@@ -19,6 +20,7 @@ from afeflow._base.fields import (
     ExistingPath,
     FunctionRef,
     Labels,
+    Reason,
     StrictModel,
     function_ref,
     quantity,
@@ -42,12 +44,35 @@ def _measure(value: object, info: ValidationInfo) -> Expression | FunctionRef:
 
 
 def _limit(value: object, info: ValidationInfo) -> float | None:
-    return None if value is None else quantity(value, info.data.get("unit"))
+    if value is None:
+        return None
+    unit = info.data.get("unit") or ""
+    exponent, base = split_unit(unit) or (0, unit)
+    is_bare = exponent and base and not re.search("/", str(value))
+    return (
+        quantity(value, base) * 10.0**exponent
+        if is_bare
+        else quantity(value, base if exponent and base else info.data.get("unit"))
+    )
 
 
 Formula = Annotated[Expression, PlainValidator(_expression, json_schema_input_type=str)]
 Measure = Annotated[Expression | FunctionRef, PlainValidator(_measure, json_schema_input_type=str)]
 _Limit = Annotated[float | None, PlainValidator(_limit), NUMBER_SCHEMA]
+
+
+class Shortfall(StrictModel):
+    """A known miss, and how far it may go. The reason alone is short for `{reason: ...}`."""
+
+    unit: SkipJsonSchema[str] = ""  # the spec's, handed down so that limits are read in it
+    reason: Reason = Field(description="The cause of the miss.")
+    min: _Limit = Field(None, description="A value under this is a plain `fail`.")
+    max: _Limit = Field(None, description="A value over this is a plain `fail`.")
+
+
+def _shortfall(value: object, info: ValidationInfo) -> object:
+    keys = {"reason": value} if isinstance(value, str) else value
+    return {**keys, "unit": info.data.get("unit", "")} if isinstance(keys, dict) else keys
 
 
 class Override(StrictModel):
@@ -65,18 +90,13 @@ class Override(StrictModel):
     min: _Limit = Field(None, description="The lowest value that passes.")
     max: _Limit = Field(None, description="The highest value that passes.")
     note: str | None = Field(None, description="A label that is shown with the result.")
-    expected_fail: str | None = Field(
+    expected_fail: Annotated[
+        Shortfall | None, BeforeValidator(_shortfall, json_schema_input_type=str | Shortfall | None)
+    ] = Field(
         None,
         description="The cause of a known shortfall. A miss then has status `expected_fail`; an "
         "error stays an error.",
     )
-
-    @field_validator("expected_fail")
-    @classmethod
-    def _is_a_reason(cls, reason: str | None) -> str | None:
-        if reason is not None and reason.strip().lower() in ("", "true", "false", "yes", "no"):
-            raise ValueError("give the cause of the shortfall, or leave this key out")
-        return reason
 
     @model_validator(mode="after")
     def _limits_are_in_order(self) -> Self:
@@ -97,8 +117,8 @@ class Spec(Override):
 
     unit: str = Field(
         "",
-        description="An SI unit with no prefix, dB, bits, LSB, deg or %."
-        " The measure gives its value in this unit: for %, 100 times the fraction.",
+        description="An SI unit with no prefix, dB, bits, LSB, deg, % or ppm, in which the measure "
+        "gives its value. With V/us and the like, it gives V/s.",
     )
     description: str = Field("", description="What the value means.")
     bench: ExistingFile | None = Field(
@@ -136,6 +156,8 @@ class Spec(Override):
     @classmethod
     def _has_no_prefix(cls, unit: str) -> str:
         exponent, base = split_unit(unit) or (0, unit)
+        if base in ("V/s", "A/s") and not unit.endswith("/s"):
+            return unit
         if exponent and base:
             raise ValueError(
                 f'values are in SI base units, so "{unit}" would be misread. Write unit: {base} '
@@ -156,6 +178,12 @@ class Spec(Override):
         if self.bench and self.simulation:
             raise BadKeyError("bench", "give either bench or simulation")
         return self
+
+    @property
+    def base_unit(self) -> str:
+        """The unit of the value and the limits: V/s for V/us."""
+        exponent, base = split_unit(self.unit) or (0, "")
+        return base if exponent and base else self.unit
 
     def under(self, conditions: set[str]) -> "Spec":
         """Return the spec with the overrides that hold for a level, corner set and `mc`."""

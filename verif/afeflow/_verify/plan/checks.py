@@ -1,7 +1,7 @@
 """Tie each spec and plot to the simulations that it reads."""
 
-from collections.abc import Iterable, Set
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Set
+from dataclasses import dataclass, replace
 
 from afeflow._base.errors import InputError, suggest
 from afeflow._verify.design.expression import Expression
@@ -68,7 +68,36 @@ def make_check(design: Design, name: str, conditions: set[str]) -> Check:
     if spec.min is not None and spec.max is not None and spec.min > spec.max:
         held = " ".join(sorted(conditions))
         raise InputError(f"{place}: min ({spec.min:g}) is above max ({spec.max:g}) at {held}")
+    if shortfall := spec.expected_fail:
+        pairs = ((shortfall.min, spec.min), (spec.max, shortfall.max))
+        if any(a is not None and b is not None and a > b for a, b in pairs):
+            where = design.place("specs", name, "expected_fail")
+            raise InputError(f"{where}: its bounds must be wider than the spec's own limits")
     return Check(name, spec, simulations, tuple(own))
+
+
+def for_one_sample(check: Check) -> Check:
+    """A limit on sigma does not hold for a single sample, so that is only shown."""
+    if not check.spec.statistic or check.spec.statistic.of != "sigma":
+        return check
+    changes = {"min": None, "max": None, "note": "one sample; the limit is on their sigma"}
+    return replace(check, spec=check.spec.model_copy(update=changes))
+
+
+def signals_read(reader: Check | Drawing) -> Iterator[tuple[Simulation, str]]:
+    """Yield each signal that expressions name, with each simulation that it may come from."""
+    measures = reader.plot.curves.values() if isinstance(reader, Drawing) else [reader.spec.measure]
+    for signal in (s for each in measures if isinstance(each, Expression) for s in each.signals):
+        first, _, rest = signal.partition(".")
+        if rest and first in reader.simulations:
+            yield reader.simulations[first], rest
+        else:
+            names = (
+                reader.default
+                if isinstance(reader, Check) and reader.default
+                else reader.simulations
+            )
+            yield from ((reader.simulations[name], signal) for name in names)
 
 
 def make_drawing(design: Design, name: str, only: Set[str] | None = None) -> Drawing:

@@ -1,28 +1,37 @@
 """Build the netlist of a bench at a level, corner and sample."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 from afeflow._base.errors import InputError
-from afeflow._spice.netlist.draws import Sample, at_mean, drawn, has_draws
+from afeflow._spice.netlist.cards import bare
+from afeflow._spice.netlist.draws import Sample, at_mean, drawn, has_own_noise, seeded
+from afeflow._spice.netlist.hierarchy import expandable
 from afeflow._spice.netlist.netlist import Netlist
-from afeflow._spice.netlist.read import read_library, read_netlist
+from afeflow._spice.netlist.read import KitParts, read_library, read_netlist
+from afeflow._spice.netlist.settings import as_commands, beside
 from afeflow._verify.design.corners import CornerValue
 from afeflow._verify.design.model import Design
 
 Corner = Mapping[str, CornerValue]
 
 
+class _Base(NamedTuple):
+    random: Netlist
+    settled: Netlist
+    has_own_noise: bool
+
+
 class Decks:
     """The decks of one design. Each file is read once, so a run sees one version of it."""
 
-    def __init__(self, design: Design) -> None:
-        self._design = design
-        self._benches: dict[Path, Netlist] = {}
-        self._libraries: dict[tuple[Path, ...], Netlist] = {}
-        self._models: dict[tuple[str, str | None], Netlist] = {}
-        self._bases: dict[tuple[Path | None, str, str | None], tuple[Netlist, Netlist]] = {}
+    def __init__(self, design: Design, seed: int = 0) -> None:
+        self._design, self._seed = design, seed
+        self._files: dict[tuple[object, int], Netlist] = {}
+        self._bases: dict[tuple[Path | None, str, str | None], _Base] = {}
 
     def build(
         self,
@@ -31,77 +40,83 @@ class Decks:
         corner: Corner,
         params: Mapping[str, float] | None = None,
         sample: Sample | None = None,
+        *,
+        with_mismatch: bool = True,
     ) -> Netlist:
         """Return a self-contained netlist. `params` win over the corner."""
-        random, settled = self._base(bench, level, corner)
+        base = self._base(bench, level, corner)
         values = {**corner, **{name.lower(): value for name, value in (params or {}).items()}}
         values.pop("process", None)
-        for card in settled.control:
+        for card in base.settled.control:
             altered = re.match(r"alterparam\s+(\w+)\s*=", card.text.lower())
             if altered and altered[1] in values:
                 raise InputError(
                     f"{card.place}: this command would override the design file's {altered[1]}. "
                     "Remove one of them."
                 )
-        netlist = settled.with_params(values)
         if sample:
             pdk = self._design.level(level).pdk
-            netlist = random.with_params({**(pdk.monte_carlo if pdk else {}), **values})
+            switches = pdk.monte_carlo if pdk and with_mismatch else {}
+            netlist = base.random.with_params({**switches, **values})
             netlist = drawn(self._with_tolerances(netlist, sample), sample)
+        else:
+            netlist = base.settled.with_params(values)
+        if base.has_own_noise:
+            netlist = seeded(netlist, sample or Sample(self._seed, -1))
         if "temp" in values:
             netlist = netlist.at_temperature(float(values["temp"]))
         return netlist
 
-    def varies(self, bench: Path | None, level: str, corner: Corner) -> bool:
-        """Tell whether Monte Carlo has anything to draw in a bench."""
-        random, _ = self._base(bench, level, corner)
-        tolerances = {name.lower() for name in self._design.tolerances}
-        return has_draws(random) or bool(tolerances & random.params.keys())
+    def undrawn(self, bench: Path | None, level: str, corner: Corner) -> Netlist:
+        """Return a bench at a level, with its random functions as they were written."""
+        return self._base(bench, level, corner).random
 
-    def declared(self, bench: Path | None, level: str) -> set[str]:
+    def declared(self, bench: Path | None, level: str) -> dict[str, str]:
         """Return the top-level parameters of a bench and of its level's netlists."""
-        included = self._library(self._design.level(level).include)
-        return {*self._bench(bench).params, *included.params}
+        included = self.library(self._design.level(level).include, level)
+        return {**included.params, **self.bench(bench, level).params}
 
-    def used(self, bench: Path | None, level: str) -> set[str]:
-        """Return the top-level parameters that a bench's circuit reads."""
-        return self._base(bench, level, {})[0].used_params
-
-    def with_level(self, netlist: Netlist, level: str, corner: Corner) -> Netlist:
+    def with_level(
+        self, netlist: Netlist, level: str, corner: Corner, *, with_replace: bool = True
+    ) -> Netlist:
         """Add a level's netlists and its PDK's models, and drop what is then unused."""
         chosen = self._design.level(level)
-        netlist = netlist.after(self._library(chosen.include))
-        if chosen.replace:
-            netlist = netlist.replacing(self._library(chosen.replace))
+        netlist = netlist.after(self.library(chosen.include, level))
+        if chosen.replace and with_replace:
+            netlist = netlist.replacing(self.library(chosen.replace, level))
         if chosen.pdk:
-            key = (level, self._process(level, corner))
-            if key not in self._models:
-                self._models[key] = chosen.pdk.models(key[1])
-            netlist = netlist.after(self._models[key])
-        return netlist.pruned()
+            netlist = chosen.pdk.added_to(netlist, self._process(level, corner))
+        settings = (*netlist.settings, *as_commands(self._design.ngspice))
+        return expandable(replace(netlist, settings=settings))
 
     def _process(self, level: str, corner: Corner) -> str | None:
         has_process = "process" in corner and self._design.level(level).pdk
         return str(corner["process"]) if has_process else None
 
-    def _base(self, bench: Path | None, level: str, corner: Corner) -> tuple[Netlist, Netlist]:
+    def _base(self, bench: Path | None, level: str, corner: Corner) -> _Base:
         key = (bench, level, self._process(level, corner))
         if key not in self._bases:
-            netlist = self.with_level(self._bench(bench), level, corner)
-            self._bases[key] = netlist, at_mean(netlist)
+            netlist = self.with_level(self.bench(bench, level), level, corner)
+            self._bases[key] = _Base(netlist, at_mean(netlist), has_own_noise(netlist))
         return self._bases[key]
 
-    def _bench(self, path: Path | None) -> Netlist:
+    def bench(self, path: Path | None, level: str) -> Netlist:
+        """Return a bench as written, with the .spiceinit beside it or beside the design file."""
         if path is None:
             return Netlist()
-        if path not in self._benches:
-            self._benches[path] = read_netlist(path)
-        return self._benches[path]
+        folders = [each.parent for each in (path, self._design.path) if each]
+        return self._read(path, level, lambda kit: read_netlist(path, kit).after(beside(*folders)))
 
-    def _library(self, paths: list[Path]) -> Netlist:
-        if tuple(paths) not in self._libraries:
-            self._libraries[tuple(paths)] = read_library(paths)
-        return self._libraries[tuple(paths)]
+    def library(self, paths: list[Path], level: str) -> Netlist:
+        return self._read(tuple(paths), level, lambda kit: read_library(paths, kit))
+
+    def _read(
+        self, what: object, level: str, read: Callable[[KitParts | None], Netlist]
+    ) -> Netlist:
+        pdk = self._design.level(level).pdk
+        if (key := (what, id(pdk))) not in self._files:
+            self._files[key] = read(pdk.own_part if pdk else None)
+        return self._files[key]
 
     def _with_tolerances(self, netlist: Netlist, sample: Sample) -> Netlist:
         numbers = netlist.numeric_params() if self._design.tolerances else {}
@@ -115,6 +130,6 @@ class Decks:
             if name in numbers:
                 values[name] = numbers[name] * (1 + step) if is_relative else numbers[name] + step
             else:
-                formula = netlist.params[name].strip("{}'")
-                values[name] = f"{{({formula}){f'*(1+({step}))' if is_relative else f'+({step})'}}}"
+                formula = bare(netlist.params[name])
+                values[name] = f"{{{formula}{f'*(1+({step}))' if is_relative else f'+({step})'}}}"
         return netlist.with_params(values)

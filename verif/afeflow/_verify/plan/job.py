@@ -26,6 +26,7 @@ class Job:
     Attributes:
         neighbour: The job whose steady state this one starts from.
         start: That steady state, in place of the neighbour once it is solved.
+        is_examined: Whether its bench's circuit is checked ahead of it, once for all its points.
     """
 
     netlist: Netlist
@@ -38,6 +39,7 @@ class Job:
     keep_waves: bool = False
     neighbour: "Job | None" = None
     start: bytes = b""
+    is_examined: bool = False
 
     @property
     def kind(self) -> Kind:
@@ -61,6 +63,7 @@ class Job:
             self.python and self.sample,
             self.keep_decks,
             self.keep_waves,
+            self.is_examined or self.netlist.doubts,
             self.neighbour and self.neighbour.digest,
             bool(self.periodic and self.sample),  # a sample has its edges resolved
         )

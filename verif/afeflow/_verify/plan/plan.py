@@ -8,9 +8,18 @@ from pathlib import Path
 from afeflow._base.errors import InputError, suggest
 from afeflow._base.fields import FunctionRef
 from afeflow._spice.netlist.draws import Sample
+from afeflow._verify.design.corners import CORNER_NAME
 from afeflow._verify.design.model import DEFAULT_LEVEL, LAYOUT_LEVEL, NOMINAL, Design, Simulation
 from afeflow._verify.plan.bundle import Bundle, gather
-from afeflow._verify.plan.checks import Check, Drawing, make_check, make_drawing, runs_at
+from afeflow._verify.plan.checks import (
+    Check,
+    Drawing,
+    for_one_sample,
+    make_check,
+    make_drawing,
+    runs_at,
+    signals_read,
+)
 from afeflow._verify.plan.corners import Corners
 from afeflow._verify.plan.decks import Corner, Decks
 from afeflow._verify.plan.job import Job
@@ -31,10 +40,13 @@ class Selection:
     mc: int | None = None
     only_sample: int | None = None
     seed: int = 0
+    params: Mapping[str, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if self.mc is not None and self.mc < 1:
             raise InputError(f"--mc {self.mc}: at least one sample is needed")
+        if (self.mc or 0) > MAX_RESULTS:
+            raise InputError(f"--mc {self.mc}: the limit is {MAX_RESULTS:,} samples")
         if self.seed < 0 or (self.only_sample or 0) < 0:
             raise InputError("--seed and --sample cannot be negative")
 
@@ -68,6 +80,12 @@ class Case:
     def reported_sample(self) -> int | None:
         return None if self.is_pooled else self.sample
 
+    @property
+    def label(self) -> Corner:
+        """The corner as results show it."""
+        key = CORNER_NAME if "name" in self.corner else "name"
+        return {key if name == CORNER_NAME else name: value for name, value in self.corner.items()}
+
     def job(self, simulation: Simulation) -> Job:
         return self.plan.linked_job(simulation, self.level, self.corner, self.sample)
 
@@ -75,20 +93,23 @@ class Case:
 class Plan:
     """All that a selection asks of one design. Making it checks the design, and runs nothing."""
 
+    has_own_benches = True  # and not jobs that a subclass puts together
+
     def __init__(self, design: Design, selection: Selection) -> None:
         self.design = design
         self.selection = selection
-        self.corners = Corners(design, selection.corners, selection.only_corners)
-        self.decks = Decks(design)
+        self.corners = Corners(design, selection.corners, selection.only_corners, selection.params)
+        self.decks = Decks(design, selection.seed)
         self._neighbours: dict[tuple[int, str, str], Job] = {}
         self._bundles: dict[tuple[Path, ...], Bundle] = {}
-        self._is_monte_carlo = selection.samples[0] is not None
+        self.is_monte_carlo = selection.samples[0] is not None
         ready = list(design.levels) or [DEFAULT_LEVEL]
         wanted = selection.levels or [name for name in ready if name != LAYOUT_LEVEL]
         self.levels = [name for name in ready if name in wanted]
-        validate(design, self.decks, self.levels)
+        validate(design, self.decks, self.levels, selection.params)
         self.checks = {level: self._checks(level) for level in self.levels}
         self.drawings = {level: self._drawings(level) for level in self.levels}
+        self._device_figures = self._find_device_figures()
         if self.size > MAX_RESULTS:
             raise InputError(
                 f"{design.place('corners', selection.corners)}: this sweep has {self.size:,} "
@@ -101,23 +122,25 @@ class Plan:
         """How many values are measured."""
         samples = len(self.selection.samples)
         checks = [check for checks in self.checks.values() for check in checks]
-        return self.corners.count * sum(self._pool_size(check) or samples for check in checks)
+        return self.corners.count * sum(self.pool_size(check) or samples for check in checks)
 
     def cases(self) -> Iterator[Case]:
         for index, corner in enumerate(self.corners):
             for sample in self.selection.samples:
                 for level, checks in self.checks.items():
-                    plain = [check for check in checks if not self._pool_size(check)]
+                    plain = [check for check in checks if not self.pool_size(check)]
                     if plain or self.drawings[level]:
                         yield Case(self, level, corner, index, sample, plain, self.drawings[level])
             for level, checks in self.checks.items():
-                for sample in range(max(map(self._pool_size, checks), default=0)):
-                    pooled = [check for check in checks if sample < self._pool_size(check)]
+                for sample in range(max(map(self.pool_size, checks), default=0)):
+                    pooled = [check for check in checks if sample < self.pool_size(check)]
                     yield Case(self, level, corner, index, sample, pooled, is_pooled=True)
 
     def job(self, simulation: Simulation, level: str, corner: Corner, index: int | None) -> Job:
         sample = None if index is None else Sample(self.selection.seed, index)
-        netlist = self.decks.build(simulation.bench, level, corner, simulation.params, sample)
+        netlist = self.decks.build(simulation.bench, level, corner, self.params(simulation), sample)
+        if figures := self._device_figures.get(simulation.bench):
+            netlist = netlist.saving(figures)
         cosim, python = simulation.cosim, simulation.python
         own = [*(cosim.files() if cosim else []), *([python.file] if python else [])]
         bundle = self.bundle(*own, *simulation.files)
@@ -128,7 +151,13 @@ class Plan:
             (str(bundle.moved(python.file)), python.name) if python else None,
             bundle,
             sample,
+            is_examined=not python,
         )
+
+    def params(self, simulation: Simulation) -> dict[str, float]:
+        """Return a simulation's own parameters, less those that the selection overrides."""
+        own = {name.lower(): value for name, value in simulation.params.items()}
+        return {name: value for name, value in own.items() if name not in self.selection.params}
 
     def linked_job(
         self, simulation: Simulation, level: str, corner: Corner, index: int | None
@@ -155,25 +184,56 @@ class Plan:
             self._bundles[paths] = gather(paths)
         return self._bundles[paths]
 
-    def _pool_size(self, check: Check) -> int:
+    def pool_size(self, check: Check) -> int:
+        """Return how many samples make one value of a check, or 0 if each has its own.
+
+        Samples within a limit have their mean and median within it, but a limit on sigma says
+        nothing of a sample.
+        """
         statistic = check.spec.statistic
-        return statistic.samples if statistic and not self._is_monte_carlo else 0
+        if statistic and statistic.of == "sigma" and self.selection.only_sample is None:
+            return max(statistic.samples, self.selection.mc or 0)
+        return statistic.samples if statistic and not self.is_monte_carlo else 0
 
     def _checks(self, level: str) -> list[Check]:
         corners = self.selection.corners
-        conditions = {level, corners, *([MONTE_CARLO] if self._is_monte_carlo else [])}
-        return [
-            make_check(self.design, name, conditions)
+        conditions = {level, corners, *([MONTE_CARLO] if self.is_monte_carlo else [])}
+        specs = {
+            name: spec
             for name, spec in self.design.specs.items()
             if self.selection.wants_spec(name)
             and runs_at(spec.levels, level)
             and corners in (spec.corners or [corners])
-            and (spec.mc or not self._is_monte_carlo)
-        ]
+            and (spec.mc or not self.is_monte_carlo)
+        }
+        other = "Monte Carlo" if corners == MONTE_CARLO else "a level"
+        is_shared = corners in {MONTE_CARLO, *self.design.level_names} - {
+            level,
+            MONTE_CARLO * self.is_monte_carlo,
+        }
+        for name, spec in specs.items():
+            if is_shared and any(corners in key.split() for key in spec.when):
+                raise InputError(
+                    f'{self.design.place("specs", name, "when")}: "{corners}" names both a corner '
+                    f"set and {other}. Rename the set."
+                )
+        checks = [make_check(self.design, name, conditions) for name in specs]
+        return checks if self.selection.only_sample is None else list(map(for_one_sample, checks))
+
+    def _find_device_figures(self) -> dict[Path | None, list[str]]:
+        """Return by bench the signals such as @m1[gm] that are read. ngspice keeps none unasked."""
+        found: dict[Path | None, set[str]] = {}
+        for level in self.levels:
+            readers: list[Check | Drawing] = [*self.checks[level], *self.drawings[level]]
+            for reader in readers:
+                for simulation, signal in signals_read(reader):
+                    if "@" in signal and not simulation.periodic:
+                        found.setdefault(simulation.bench, set()).add(signal[signal.index("@") :])
+        return {bench: sorted(names) for bench, names in found.items()}
 
     def _drawings(self, level: str) -> list[Drawing]:
         """Only a full nominal run simulates for a plot's sake; others draw what they have."""
-        if self._is_monte_carlo:
+        if self.is_monte_carlo:
             return []
         is_full = not self.selection.specs and self.selection.corners == NOMINAL
         simulated = {name for check in self.checks[level] for name in check.simulations}
@@ -186,32 +246,14 @@ class Plan:
 
     def _read_every_file(self) -> None:
         """Build each job once, so that bad input is refused before the first simulation."""
-        corner = next(iter(self.corners))
+        corner = self.corners.first
         for level, checks in self.checks.items():
             readers: list[Check | Drawing] = [*checks, *self.drawings[level]]
             for simulation in {n: s for r in readers for n, s in r.simulations.items()}.values():
                 self.job(simulation, level, corner, self.selection.samples[0])
-            varying = {
-                check.name: any(
-                    simulation.python or self.decks.varies(simulation.bench, level, corner)
-                    for simulation in check.simulations.values()
-                )
-                for check in checks
-                if self._is_monte_carlo or check.spec.statistic
-            }
             for check in checks:
                 if isinstance(check.spec.measure, FunctionRef):
                     self.bundle(check.spec.measure.file, *check.spec.files)
-                if self._pool_size(check) and not varying[check.name]:
-                    raise InputError(self._nothing_varies(level, "specs", check.name, "statistic"))
-            if self._is_monte_carlo and checks and not any(varying.values()):
-                raise InputError(self._nothing_varies(level))
-
-    def _nothing_varies(self, level: str, *keys: str) -> str:
-        return (
-            f"{self.design.place(*keys)}: nothing varies at level {level}, so every sample would "
-            "be the same. Add tolerances, use agauss() in a netlist, or choose another --level."
-        )
 
 
 def make_plans(designs: Sequence[Design], selection: Selection) -> list[Plan]:

@@ -1,10 +1,12 @@
 """Refuse a design whose parts do not fit each other, before anything is simulated."""
 
-from collections.abc import Collection, Iterable
+import fnmatch
+from collections.abc import Collection, Iterable, Sequence
 from pathlib import Path
 
 from afeflow._base.errors import InputError, suggest
-from afeflow._verify.design.expression import Expression
+from afeflow._base.quantity import parse_spice_number
+from afeflow._verify.design.corners import CORNER_NAME, CornerValue, Share
 from afeflow._verify.design.model import NOMINAL, Design
 from afeflow._verify.plan.decks import Decks
 
@@ -12,11 +14,11 @@ MONTE_CARLO = "mc"
 _RESERVED = {"temp", "process"}
 
 
-def validate(design: Design, decks: Decks, levels: list[str]) -> None:
+def validate(design: Design, decks: Decks, levels: list[str], params: Iterable[str]) -> None:
     """Check names across the whole design, and parameters against the netlists of `levels`."""
     _check_names(design)
     _check_processes(design)
-    _check_params(design, decks, levels)
+    _check_params(design, decks, levels, params)
 
 
 def _require(design: Design, names: Iterable[str], known: Collection[str], *keys: str) -> None:
@@ -38,6 +40,11 @@ def _check_names(design: Design) -> None:
         for key in spec.when:
             conditions = {*sets, *design.level_names, MONTE_CARLO}
             _require(design, key.split(), conditions, "specs", name, "when", key)
+    for waiver in design.waive:
+        for pattern in waiver.specs:
+            if not fnmatch.filter(design.specs, pattern):
+                hint = suggest(pattern, design.specs)
+                raise InputError(f'{design.place("waive")}: "{pattern}" matches no spec. {hint}')
     for name, plot in design.plots.items():
         _require(design, plot.levels or [], design.level_names, "plots", name, "levels")
         specs = [marker.spec for marker in plot.limits if marker.spec]
@@ -58,46 +65,50 @@ def _check_processes(design: Design) -> None:
             _require(design, processes, pdk.corners, "corners", name, "process")
 
 
-def _check_params(design: Design, decks: Decks, levels: list[str]) -> None:
-    benches = {simulation.bench for simulation in design.simulations.values()}
-    benches |= {spec.bench for spec in design.specs.values() if spec.bench}
+def _check_params(design: Design, decks: Decks, levels: list[str], extra: Iterable[str]) -> None:
+    """Refuse a name that nothing declares. Only ngspice can tell if one reaches the circuit."""
+    benches = design.benches
 
-    # Python and Verilog can read a parameter that no card does, and so can a measure.
-    scripted = {each.bench for each in design.simulations.values() if each.python or each.cosim}
-    measures = [each.measure for s in design.specs.values() for each in (s, *s.when.values())]
-    expressions = [measure for measure in measures if isinstance(measure, Expression)]
-    measured = {name.rpartition(".")[2] for each in expressions for name in each.signals}
-
-    def require(name: str, among: Collection[Path | None], whose: str, *keys: str) -> None:
-        declared: set[str] = set()
+    def require(name: str, among: Collection[Path | None], whose: str, place: str) -> str:
+        declared: dict[str, str] = {}
         # The levels in use come first, so that others are read only if they must be.
         for level in [*levels, *design.level_names]:
             for bench in among:
-                own = decks.declared(bench, level)
-                declared |= own
-                if name.lower() in own and (
-                    bench in scripted or name.lower() in measured | decks.used(bench, level)
-                ):
-                    return
-        if name.lower() in declared:
-            raise InputError(
-                f"{design.place(*keys, name)}: no card reads .param {name}, so this value would "
-                f"change nothing. Use it as {{{name}}}, and pass it down to any subcircuit that "
-                "has a parameter of that name."
-            )
+                declared |= decks.declared(bench, level)
+                if name.lower() in declared:
+                    return declared[name.lower()]
         hint = suggest(name, declared or _RESERVED)
         raise InputError(
-            f"{design.place(*keys, name)}: {whose} .param {name}, so this value would change "
-            f"nothing. {hint}"
+            f"{place}: {whose} .param {name}, so this value would change nothing. {hint}"
         )
 
     for set_name, grids in design.corners.items():
-        for name in dict.fromkeys(name for grid in grids for name in grid):
-            if name not in _RESERVED:
-                require(name, benches, "no bench declares", "corners", set_name)
+        for name, values in (entry for grid in grids for entry in grid.items()):
+            if name not in (*_RESERVED, CORNER_NAME):
+                place = design.place("corners", set_name, name)
+                default = require(name, benches, "no bench declares", place)
+                nominal = design.corners.get(NOMINAL, [{}])[0].get(name, [None])[0]
+                _check_shares(
+                    values, parse_spice_number(default) if nominal is None else nominal, place
+                )
+    for name in set(extra) - _RESERVED:
+        require(name, benches, "no bench declares", f"--param {name}")
     for name in design.tolerances:
-        require(name, benches, "no bench declares", "tolerances")
+        require(name, benches, "no bench declares", design.place("tolerances", name))
     for title, simulation in design.simulations.items():
-        for name in simulation.params.keys() - {"temp"}:
-            keys = ("simulations", title, "params")
-            require(name, [simulation.bench], "its bench declares no", *keys)
+        for name in simulation.params:
+            if name.lower() != "temp":
+                place = design.place("simulations", title, "params", name)
+                require(name, [simulation.bench], "its bench declares no", place)
+
+
+def _check_shares(values: Sequence[CornerValue], usual: CornerValue | None, place: str) -> None:
+    """A duty cycle can be 40%, but a supply of 110% is meant as a share of its nominal value."""
+    shares = [abs(each) for each in (values[0], values[-1]) if isinstance(each, Share)]
+    if not shares or not usual or isinstance(usual, str | Share) or usual == 1:
+        return
+    if abs(usual) > 1 or max(shares) > min(1, 1e4 * abs(usual)):
+        raise InputError(
+            f"{place}: a corner's value is not relative: {max(shares):.0%} would set it to "
+            f"{max(shares):g}, where it is {usual:g} otherwise. Write the values themselves."
+        )

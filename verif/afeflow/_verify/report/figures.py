@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
 from afeflow._base.quantity import format_quantity
+from afeflow._base.text import printable
 from afeflow._base.wave import Wave
 from afeflow._verify.design.plots import Axis, Marker, Plot
 from afeflow._verify.results.outcome import Traces
@@ -45,14 +46,14 @@ def plot_svg(plot: Plot, traces: Mapping[str, list[Traces]], limits: Mapping[str
         for rank, (level, corners) in enumerate(reversed(list(traces.items()))):
             for index, label in enumerate(labels):
                 waves = [each.curves[label] for each in corners if label in each.curves]
-                name = f"{label} ({level})" if len(traces) > 1 else label
+                name = printable(f"{label} ({level})" if len(traces) > 1 else label)
                 style = _COLOURS[index % len(_COLOURS)], _LEVEL_STYLES[rank % len(_LEVEL_STYLES)]
                 _draw(panels[index % count], waves, name, *style)
         for panel, label in zip(panels, labels, strict=False):
             _set_axis(panel, "x", plot.x, panel is panels[-1])
             _set_axis(panel, "y", plot.y, True)
             if plot.stacked:
-                panel.set_ylabel(textwrap.fill(label, 16))
+                panel.set_ylabel(textwrap.fill(printable(label), 16))
             for index, marker in enumerate(plot.limits):
                 _mark(panel, marker, limits.get(marker.spec or ""), index)
         _legend(figure, panels, limits_only=plot.stacked and len(traces) == 1)

@@ -32,6 +32,10 @@ def report_html(outcome: Outcome, cache: Cache | None = None) -> str:
             "is_sampled": any(row.share for row in rows),
             "has_paper": any(row.paper for row in rows),
             "pictures": list(_pictures(outcome, name, designs.get(name), rows, cache)),
+            "warnings": words.specs_by_warning(r for r in outcome.results if r.design == name),
+            "waived": words.specs_by_warning(
+                (r for r in outcome.results if r.design == name), waived=True
+            ),
             "missing": [
                 f"{plot} [{level}]: {cause}"
                 for (design, plot, level), cause in outcome.plot_errors.items()
@@ -48,9 +52,10 @@ def report_html(outcome: Outcome, cache: Cache | None = None) -> str:
     return template.render(
         sections=sections,
         about=outcome.about,
-        tally=words.tally(outcome.results),
+        tally=words.tally_with_warnings(outcome.results),
         status={0: "pass", 1: "fail", 3: "error"}[exit_status(outcome.results)],
         has_shortfall=any(result.status == "expected_fail" for result in outcome.results),
+        has_warning=any(result.warnings for result in outcome.results),
         yields=design_yields(outcome.results),
         confidence=f"{CONFIDENCE:.0%}",
         listed=MAX_LISTED_POINTS,

@@ -9,6 +9,7 @@ from rich import progress
 from rich.console import Console
 from rich.table import Column
 
+from afeflow._base.text import printable
 from afeflow._verify.results.result import Result, point_text
 from afeflow._verify.results.words import describe
 from afeflow._verify.run.listener import Listener
@@ -83,7 +84,7 @@ class Progress(Listener):
             self._bar.stop()
 
     def _say(self, line: str) -> None:
-        self._bar.console.out(line, highlight=False)
+        self._bar.console.out(printable(line), highlight=False)
 
 
 def _clock(seconds: float) -> str:

@@ -5,7 +5,14 @@ from dataclasses import dataclass
 
 from afeflow._verify.results.result import Result, point_text
 from afeflow._verify.results.summary import Summary, summarise, yield_of
-from afeflow._verify.results.words import amount, limit_text, tally, value_text, verdict_text
+from afeflow._verify.results.words import (
+    amount,
+    cause_text,
+    limit_text,
+    tally,
+    value_text,
+    verdict_text,
+)
 
 
 @dataclass(frozen=True)
@@ -53,7 +60,7 @@ def _row(summary: Summary) -> Row:
         value=value_text(worst) if summary.has_limit or not is_sweep else "",
         limit=limit_text(worst),
         verdict=tally(summary.results) if is_sweep else verdict_text(worst),
-        message=worst.message or "",
+        message=cause_text(worst),
         **sweep,
     )
 

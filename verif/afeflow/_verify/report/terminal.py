@@ -11,6 +11,7 @@ from rich.text import Text
 from afeflow._verify.report.rows import Row, rows_by_design
 from afeflow._verify.results.result import Result
 from afeflow._verify.results.summary import CONFIDENCE, design_yields
+from afeflow._verify.results.words import WARNING, listed, specs_by_warning
 
 _STYLES = {"pass": "green", "fail": "bold red", "error": "bold magenta", "expected_fail": "yellow"}
 _TITLES = {"paper": "paper", "value": "simulated", "limit": "limit", "verdict": "verdict"}
@@ -32,6 +33,8 @@ def print_results(results: Sequence[Result]) -> None:
             if row.message:
                 text = f"  {row.spec} [{row.level}] {row.status.replace('_', ' ')}: {row.message}"
                 out.print(text, style=_STYLES[row.status], soft_wrap=True)
+        for warning, specs in specs_by_warning(r for r in results if r.design == design).items():
+            out.print(f"  {WARNING}{warning} For {listed(specs)}.", style="yellow", soft_wrap=True)
     for (design, level), share in design_yields(results).items():
         out.print(
             f"\n{design} [{level}] yield over all specs, at {CONFIDENCE:.0%} confidence: {share}"

@@ -4,7 +4,6 @@ import csv
 import io
 import json
 import math
-import re
 from collections.abc import Sequence
 from dataclasses import fields
 from pathlib import Path
@@ -12,18 +11,17 @@ from typing import Any, get_args
 from xml.etree import ElementTree
 
 from afeflow._base.errors import InputError
-from afeflow._base.text import read_text
+from afeflow._base.text import printable, read_text
 from afeflow._verify.results.judge import Status
 from afeflow._verify.results.outcome import Outcome
 from afeflow._verify.results.result import Result, corner_text, point_text
 from afeflow._verify.results.summary import CONFIDENCE, Yield, design_yields, summarise, yield_of
-from afeflow._verify.results.words import describe
+from afeflow._verify.results.words import WARNING, describe
 
 FORMAT = 1
 RESULTS_JSON = "results.json"
 
 _FIELDS = [field.name for field in fields(Result)]
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def json_text(outcome: Outcome) -> str:
@@ -55,18 +53,27 @@ def read_results(path: Path) -> list[Result]:
     """Read a results.json, or the one in a folder."""
     path = path / RESULTS_JSON if path.is_dir() else path
     try:
-        content = json.loads(read_text(path))
+        content = json.loads(read_text(path, None))
         if content["format"] != FORMAT:
             raise InputError(
                 f"{path}: its format is {content['format']}, and this afeflow reads {FORMAT}"
             )
         return [
-            _checked(Result(**{k: r[k] for k in _FIELDS if k in r})) for r in content["results"]
+            _checked(Result(**{k: _plain(r[k]) for k in _FIELDS if k in r}))
+            for r in content["results"]
         ]
     except json.JSONDecodeError as error:
         raise InputError(f"{path}:{error.lineno}: not JSON, or cut off: {error.msg}") from None
     except (KeyError, TypeError, ValueError) as error:
         raise InputError(f"{path}: not an afeflow results file ({error})") from None
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {printable(key): _plain(each) for key, each in value.items()}
+    if isinstance(value, list):
+        return tuple(map(_plain, value))
+    return printable(value) if isinstance(value, str) else value
 
 
 def _checked(result: Result) -> Result:
@@ -83,12 +90,14 @@ def csv_text(results: Sequence[Result]) -> str:
     writer.writerow(_FIELDS)
     for result in results:
         values = (getattr(result, name) for name in _FIELDS)
-        writer.writerow(_cell(corner_text(v) if isinstance(v, dict) else v) for v in values)
+        writer.writerow(map(_cell, values))
     return text.getvalue()
 
 
 def _cell(value: object) -> object:
     """Keep a spreadsheet from running text as a formula."""
+    if isinstance(value, dict | tuple):
+        value = corner_text(value) if isinstance(value, dict) else " ".join(value)
     is_formula = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
     return f"'{value}" if is_formula else value
 
@@ -108,11 +117,14 @@ def junit_text(results: Sequence[Result]) -> str:
             name=name,
         )
         if result.status in tags:
-            message = _NOT_XML.sub("?", describe(result))
+            message = printable(describe(result))
             ElementTree.SubElement(case, tags[result.status], message=message)
+        if lines := [*(WARNING + each for each in result.warnings), *result.waived]:
+            ElementTree.SubElement(case, "system-err").text = "\n".join(lines)
     for element in (*suites.values(), root):
         element.set("tests", str(len(element.findall(".//testcase"))))
         for count, tag in (("failures", "failure"), ("errors", "error"), ("skipped", "skipped")):
             element.set(count, str(len(element.findall(f".//{tag}"))))
+    del root.attrib["skipped"]  # the schema has it for a suite only
     ElementTree.indent(root)
     return ElementTree.tostring(root, "unicode", xml_declaration=True) + "\n"

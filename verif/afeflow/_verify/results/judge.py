@@ -6,15 +6,13 @@ from typing import Literal
 Status = Literal["pass", "fail", "error", "expected_fail"]
 
 
-def judge(
-    value: float | None, low: float | None, high: float | None, is_expected_to_fail: bool = False
-) -> Status:
-    """Limits are inclusive. Only a finite number can pass, or fail as expected."""
+def judge(value: float | None, low: float | None, high: float | None) -> Status:
+    """Limits are inclusive. Only a finite number can pass."""
     if value is None or not math.isfinite(value):
         return "error"
     if (low is None or value >= low) and (high is None or value <= high):
         return "pass"
-    return "expected_fail" if is_expected_to_fail else "fail"
+    return "fail"
 
 
 def margin(value: float | None, low: float | None, high: float | None) -> float | None:

@@ -10,8 +10,9 @@ from afeflow._verify.results.judge import Status, margin
 class Result:
     """One spec at one level, corner and sample: a row of `results.json`.
 
-    `status` is "pass", "fail", "error" or "expected_fail". An error has no `value`, and its cause
-    is in `message`.
+    `status` is "pass", "fail", "error" or "expected_fail". An error has its cause in `message`,
+    and no `value` unless a warning made it one in a strict run. `warnings` holds texts of the form
+    "[code] sentence", which `message` repeats, and `waived` those that the design file accepts.
     """
 
     design: str
@@ -27,6 +28,8 @@ class Result:
     message: str | None = None
     paper: float | None = None
     note: str | None = None
+    warnings: tuple[str, ...] = ()
+    waived: tuple[str, ...] = ()
 
     @property
     def margin(self) -> float | None:

@@ -1,10 +1,13 @@
 """Values, limits and verdicts in words."""
 
+import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from afeflow._base.quantity import format_quantity
 from afeflow._verify.results.result import Result
+
+WARNING = "warning: "
 
 
 def amount(value: float | None, unit: str) -> str:
@@ -35,6 +38,30 @@ def verdict_text(result: Result) -> str:
     return "no limit" if is_shown_only else result.status.replace("_", " ")
 
 
+def cause_text(result: Result) -> str:
+    """Return a result's message without its warnings."""
+    tail = WARNING + " ".join(result.warnings)
+    return (
+        (result.message or "").removesuffix(tail).removesuffix("; ")
+        if result.warnings
+        else result.message or ""
+    )
+
+
+def specs_by_warning(results: Iterable[Result], *, waived: bool = False) -> dict[str, list[str]]:
+    """Return each warning with the specs that have it. Those that differ in figures are one."""
+    found: dict[str, tuple[str, dict[str, None]]] = {}
+    for result in results:
+        for warning in result.waived if waived else result.warnings:
+            shape = re.sub(r"(?<![\w:.])[-+]?\d[\d.e+-]*( [fpnumkMG]?(Hz|[VAs%]))?", "", warning)
+            found.setdefault(shape, (warning, {}))[1][f"{result.spec} [{result.level}]"] = None
+    return {warning: list(specs) for warning, specs in found.values()}
+
+
+def listed(names: Sequence[str], most: int = 4) -> str:
+    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if names[most:] else "")
+
+
 def describe(result: Result) -> str:
     """Say why a result has its status."""
     if result.value is None:
@@ -43,7 +70,12 @@ def describe(result: Result) -> str:
     return f"{text}: {result.message}" if result.message else text
 
 
-def tally(results: Iterable[Result]) -> str:
+def tally(results: Sequence[Result]) -> str:
     counts = Counter(map(verdict_text, results))
     order = ("pass", "fail", "error", "expected fail", "no limit")
     return ", ".join(f"{counts[verdict]} {verdict}" for verdict in order if counts[verdict])
+
+
+def tally_with_warnings(results: Sequence[Result]) -> str:
+    warned = sum(bool(result.warnings) for result in results)
+    return tally(results) + (f"; {warned} with a warning" if warned else "")

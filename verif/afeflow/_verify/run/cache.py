@@ -44,12 +44,12 @@ class Cache:
         return self._folder / key[:2] / f"{key}.data"
 
     def get(self, key: str) -> Data | None:
-        body = self._load(key)
+        body = self.load(key)
         return None if body is None else _decode(body)
 
     def put(self, key: str, data: Data) -> None:
         if self.is_on and not data.failures:
-            self._save(key, _encode(data))
+            self.save(key, _encode(data))
 
     def memoised(
         self, make: Callable[[], bytes], packages: Sequence[str], inputs: Iterable[str | bytes]
@@ -60,11 +60,11 @@ class Cache:
         digest = hashlib.sha256(repr([code_digest(), *map(_version, packages)]).encode())
         for each in inputs:
             digest.update(hashlib.sha256(each.encode() if isinstance(each, str) else each).digest())
-        if (body := self._load(digest.hexdigest())) is None:
-            self._save(digest.hexdigest(), body := make())
+        if (body := self.load(digest.hexdigest())) is None:
+            self.save(digest.hexdigest(), body := make())
         return body
 
-    def _load(self, key: str) -> bytes | None:
+    def load(self, key: str) -> bytes | None:
         """Return an entry, or None if it is missing or damaged."""
         try:
             entry = self.is_on and (self._unsaved.get(key) or self._path(key).read_bytes())
@@ -72,8 +72,8 @@ class Cache:
             return None
         return entry[32:] if entry and entry[:32] == _checksum(key, entry[32:]) else None
 
-    def _save(self, key: str, body: bytes) -> None:
-        if sum(map(len, self._unsaved.values())) < _MAX_UNSAVED_BYTES:
+    def save(self, key: str, body: bytes) -> None:
+        if self.is_on and sum(map(len, self._unsaved.values())) < _MAX_UNSAVED_BYTES:
             self._unsaved[key] = _checksum(key, body) + body
         self.flush()
 
@@ -130,13 +130,13 @@ def _encode(data: Data) -> bytes:
         for name, signal in data.unchecked().items()
     }
     shapes = [(array.dtype.str, len(array)) for array in arrays]
-    header = json.dumps([signals, shapes, data.warnings])
+    header = json.dumps([signals, shapes, data.warnings, sorted(data._radians)])
     return b"".join([header.encode(), b"\n", *(array.tobytes() for array in arrays), data._start])
 
 
 def _decode(body: bytes) -> Data:
     offset = body.index(b"\n") + 1
-    stored, shapes, warnings = json.loads(body[:offset])
+    stored, shapes, warnings, radians = json.loads(body[:offset])
     arrays = []
     for kind, length in shapes:
         arrays.append(np.frombuffer(body, kind, length, offset).copy())
@@ -146,5 +146,6 @@ def _decode(body: bytes) -> Data:
         for name, value in stored.items()
     }
     data = Data(signals, warnings=warnings)
+    data._radians = frozenset(radians)
     data._start = body[offset:]
     return data

@@ -2,17 +2,18 @@
 
 import statistics
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
 
 from afeflow._base.data import Data
+from afeflow._base.doubts import code_of, doubt, listening
 from afeflow._base.errors import SimulationError
+from afeflow._base.text import printable
 from afeflow._verify.plan.checks import Check, Drawing
 from afeflow._verify.plan.plan import Case, Plan
-from afeflow._verify.results.judge import judge
 from afeflow._verify.results.outcome import Outcome, Traces
 from afeflow._verify.results.result import Result, corner_text
 from afeflow._verify.run.curves import curves_of
 from afeflow._verify.run.listener import Listener
+from afeflow._verify.run.verdicts import judged, unbounded, warned
 
 MAX_OVERLAID_CORNERS = 64
 
@@ -28,9 +29,9 @@ _STATISTICS: dict[str, Callable[[Sequence[float]], float]] = {
 
 
 class Collector:
-    def __init__(self, plans: Sequence[Plan], listener: Listener) -> None:
+    def __init__(self, plans: Sequence[Plan], listener: Listener, is_strict: bool) -> None:
         self.outcome = Outcome(designs=[plan.design for plan in plans])
-        self._listener = listener
+        self._listener, self._is_strict = listener, is_strict
         self._ranks = {
             (plan, name): (plan_rank, rank)
             for plan_rank, plan in enumerate(plans)
@@ -38,25 +39,31 @@ class Collector:
         }
         self._results: list[tuple[_Order, Result]] = []
         self._pools: dict[_Order, dict[int, Value]] = {}
+        self._pooled_doubts: dict[_Order, dict[int, Sequence[str]]] = {}
+        self._expected_to_fail: dict[tuple[str, str, str], Plan] = {}
 
-    def add(self, case: Case, check: Check, value: Value, warning: str = "") -> None:
+    def add(self, case: Case, check: Check, value: Value, doubts: Sequence[str] = ()) -> None:
         level_rank = case.plan.levels.index(case.level)
         sample = case.reported_sample
         order = (*self._ranks[case.plan, check.name], level_rank, case.corner_index, sample or 0)
         note = check.spec.note
         if case.is_pooled and (statistic := check.spec.statistic):
-            pool = self._pools.setdefault(order, {})
+            pool, size = self._pools.setdefault(order, {}), case.plan.pool_size(check)
             pool[case.sample or 0] = value
-            if len(pool) < statistic.samples:
+            self._pooled_doubts.setdefault(order, {})[case.sample or 0] = doubts
+            if len(pool) < size:
                 self._listener.measured(None)
                 return
             value = self._reduce(case, check, self._pools.pop(order), statistic.of)
-            note = "; ".join(filter(None, [f"{statistic.of} of {statistic.samples} samples", note]))
-        result = _judged(case, check, sample, value, note)
-        if warning:
-            parts = filter(None, [result.message, f"warning: {warning}"])
-            result = replace(result, message="; ".join(parts))
+            note = "; ".join(filter(None, [f"{statistic.of} of {size} samples", note]))
+            doubts = _first_of_each_code(self._pooled_doubts.pop(order))
+        result = judged(case, check, sample, value, note)
+        result = warned(
+            result, [*doubts, *unbounded(check, result)], case.plan.design.waive, self._is_strict
+        )
         self._results.append((order, result))
+        if check.spec.expected_fail:
+            self._expected_to_fail[result.design, result.spec, result.level] = case.plan
         self._listener.measured(result)
 
     def _reduce(self, case: Case, check: Check, pool: dict[int, Value], statistic: str) -> Value:
@@ -79,36 +86,35 @@ class Collector:
         try:
             if isinstance(data, Exception):
                 raise SimulationError(str(data))
-            traces = Traces(corner_text(case.corner), curves_of(drawing.plot, data))
+            with listening():  # a plot has no verdict to doubt
+                traces = Traces(corner_text(case.label), curves_of(drawing.plot, data))
             self.outcome.traces.setdefault(key, []).append(traces)
         except SimulationError as error:
             if key not in self.outcome.plot_errors:
-                self.outcome.plot_errors[key] = str(error)
+                self.outcome.plot_errors[key] = printable(str(error))
                 self._listener.warn(f"{key[0]}: plot {drawing.name} [{case.level}]: {error}")
 
     def finish(self) -> Outcome:
-        self.outcome.results = [result for _, result in sorted(self._results, key=lambda r: r[0])]
+        results = [result for _, result in sorted(self._results, key=lambda r: r[0])]
+        missed = {
+            (r.design, r.spec, r.level) for r in results if r.value is None or (r.margin or 0) < 0
+        }
+        for result in results:
+            key = (result.design, result.spec, result.level)
+            if key in self._expected_to_fail and key not in missed:
+                text = "the spec passes here, though it has expected_fail."
+                waivers = self._expected_to_fail[key].design.waive
+                result = warned(result, [doubt("now-passes", text)], waivers, self._is_strict)
+            self.outcome.results.append(result)
         for traces in self.outcome.traces.values():
             traces.sort(key=lambda each: each.corner)
         return self.outcome
 
 
-def _judged(case: Case, check: Check, sample: int | None, value: Value, note: str | None) -> Result:
-    spec = check.spec
-    number = None if isinstance(value, Exception) else value
-    status = judge(number, spec.min, spec.max, spec.expected_fail is not None)
-    return Result(
-        design=case.plan.design.name,
-        spec=check.name,
-        level=case.level,
-        corner=case.corner,
-        sample=sample,
-        value=number,
-        unit=spec.unit,
-        min=spec.min,
-        max=spec.max,
-        status=status,
-        message={"error": str(value), "expected_fail": spec.expected_fail}.get(status),
-        paper=spec.paper,
-        note=note,
-    )
+def _first_of_each_code(by_sample: dict[int, Sequence[str]]) -> list[str]:
+    """The samples' warnings differ in their figures, so the first sample's stand for all."""
+    kept: list[str] = []
+    for _, doubts in sorted(by_sample.items()):
+        known = set(map(code_of, kept))
+        kept += [each for each in doubts if code_of(each) not in known]
+    return kept

@@ -12,22 +12,28 @@ from typing import Any
 from afeflow._base.errors import InputError, SimulationError
 from afeflow._base.workers import Worker
 from afeflow._verify.run.executors import Call, Finished, finish, start
-from afeflow._verify.run.fingerprint import tool_versions
+from afeflow._verify.run.fingerprint import code_digest, tool_versions
 
 _CONNECT_SECONDS = 15
+_OTHER_CODE = "a worker of the cluster has other afeflow code than this machine. Install the same"
 _per_thread = threading.local()
 
 
-def _call(call: Call, timeout: float, tools: dict[str, str] | None) -> Any:
+def _call(call: Call, timeout: float, tools: dict[str, str] | None, code: str) -> Any:
     """On a Dask worker: run the call in a process of its own, as a local run does."""
     worker: Worker | None = getattr(_per_thread, "worker", None)
     if worker is None or worker.connection.closed:
         worker = _per_thread.worker = Worker()
         start(worker, Call(tool_versions), timeout)
         _per_thread.tools = finish(worker)
+        start(worker, Call(code_digest), timeout)
+        _per_thread.code = finish(worker)
     if isinstance(_per_thread.tools, Exception):
         worker.close()
         return _per_thread.tools
+    # Its results would go into this machine's cache, under the key of this machine's code.
+    if code != _per_thread.code:
+        return SimulationError(_OTHER_CODE)
     if tools and tools != _per_thread.tools:
         differing = ", ".join(name for name in tools if tools[name] != _per_thread.tools.get(name))
         return SimulationError(f"the cluster's workers differ in their version of {differing}")
@@ -78,8 +84,8 @@ class DaskExecutor:
 
     def submit(self, token: Hashable, call: Call) -> None:
         # In a closure, Dask leaves the arguments alone and does not search them for its keys.
-        timeout, tools = self._timeout, self._tools
-        future = self._client.submit(lambda: _call(call, timeout, tools), pure=False)
+        timeout, tools, code = self._timeout, self._tools, code_digest()
+        future = self._client.submit(lambda: _call(call, timeout, tools, code), pure=False)
         self._running[future] = call.function is tool_versions, token
         future.add_done_callback(self._done.put)
 
@@ -93,7 +99,9 @@ class DaskExecutor:
                 try:
                     value = future.result()
                 except Exception as error:
-                    value = SimulationError(f"the cluster lost this job: {error!r}")
+                    value = SimulationError(
+                        f"the cluster lost this job: {error!r}. Has each worker this afeflow?"
+                    )
                 is_survey, token = self._running.pop(future)
                 if is_survey and isinstance(value, dict):
                     self._tools = value

@@ -2,7 +2,7 @@
 
 import os
 import time
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from importlib import import_module
 from multiprocessing.connection import wait
 from typing import Any, NamedTuple, Protocol
@@ -51,12 +51,22 @@ class Executor(Protocol):
 
 def answer(executor: Executor, call: Call, waiting: Callable[[], None] = lambda: None) -> Any:
     """Run one call on an idle executor, and return its value or raise its exception."""
-    executor.submit(None, call)
-    while not (finished := executor.wait(0.5)):
+    (value,) = answers(executor, [call], waiting)
+    if isinstance(value, Exception):
+        raise value
+    return value
+
+
+def answers(executor: Executor, calls: Sequence[Call], waiting: Callable[[], None]) -> list[Any]:
+    """Run calls on an idle executor, and return the value or the exception of each."""
+    values: dict[Hashable, Any] = {}
+    unsent = list(enumerate(calls))
+    while len(values) < len(calls):
+        while unsent and executor.free > 0:
+            executor.submit(*unsent.pop(0))
+        values.update(executor.wait(0.5))
         waiting()
-    if isinstance(finished[0][1], Exception):
-        raise finished[0][1]
-    return finished[0][1]
+    return [values[index] for index in range(len(calls))]
 
 
 def core_count() -> int:

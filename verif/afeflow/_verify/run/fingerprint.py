@@ -10,6 +10,7 @@ import afeflow
 from afeflow._base.programs import installed_version
 from afeflow._spice.ngspice.session import session
 from afeflow._verify.plan.job import Job
+from afeflow._verify.simulate.examine import Examination
 
 _PACKAGE = Path(afeflow.__file__).parent
 # The import rules keep each package to those below it, so these hold all that a job can run.
@@ -32,9 +33,10 @@ def tool_versions() -> dict[str, str]:
     }
 
 
-def cache_key(job: Job, tools: dict[str, str]) -> str:
+def cache_key(job: Job | Examination, tools: dict[str, str]) -> str:
     # A user's Python can call any of afeflow.
-    parts = (job.digest, sorted(tools.items()), code_digest(*_CODE.get(job.kind, ())))
+    code = _CODE.get(job.kind, ()) if isinstance(job, Job) else _PLAIN
+    parts = (job.digest, sorted(tools.items()), code_digest(*code))
     return hashlib.sha256(repr(parts).encode()).hexdigest()
 
 

@@ -3,6 +3,7 @@
 import contextlib
 import heapq
 import itertools
+import json
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -22,10 +23,13 @@ from afeflow._verify.results.outcome import Outcome
 from afeflow._verify.run.cache import Cache
 from afeflow._verify.run.collector import Collector
 from afeflow._verify.run.evaluate import as_number, evaluate, function_named
-from afeflow._verify.run.executors import Call, Executor, LocalExecutor, answer, core_count
+from afeflow._verify.run.executors import Call, Executor, LocalExecutor, answer, answers, core_count
 from afeflow._verify.run.fingerprint import cache_key, tool_versions
+from afeflow._verify.run.labels import doubts_of
 from afeflow._verify.run.listener import Listener
 from afeflow._verify.run.python_measure import run_measure
+from afeflow._verify.run.units import in_unit_of
+from afeflow._verify.simulate.examine import Examination, Findings, examine
 
 # Planning stays this many jobs ahead: enough to start long ones first, and little memory.
 _LOOK_AHEAD = 64
@@ -38,13 +42,14 @@ _Then = Callable[[Data | Exception], None]
 
 @dataclass(frozen=True)
 class Options:
-    """How to run. None of it changes a result."""
+    """How to run. None of it changes a value."""
 
     jobs: int | None = None
     timeout: float = DEFAULT_TIMEOUT
     scheduler: str | None = None
     cache: bool = True
     waves: bool = False
+    strict: bool = False
 
     def __post_init__(self) -> None:
         if self.jobs is not None and self.jobs < 1:
@@ -113,7 +118,7 @@ class _Run:
         self._options = options
         self._executor = executor
         self._listener = listener
-        self._collector = Collector(plans, listener)
+        self._collector = Collector(plans, listener, options.strict)
         self._outcome = self._collector.outcome
         self._cache = Cache(options.cache, listener.warn)
         self._cases: Iterator[Case] = (case for plan in plans for case in plan.cases())
@@ -127,6 +132,21 @@ class _Run:
         waiting = partial(listener.working, ["waiting for a worker"])
         self._tools: dict[str, str] = answer(executor, Call(tool_versions), waiting)
         self._outcome.about = dict(self._tools)
+        self._doubts = {plan: doubts_of(plan, self._examine) for plan in plans}
+
+    def _examine(self, examinations: Sequence[Examination]) -> list[Findings | None]:
+        keys = [cache_key(each, self._tools) for each in examinations]
+        found = {key: json.loads(body) for key in keys if (body := self._cache.load(key))}
+        new = {key: each for key, each in zip(keys, examinations, strict=True) if key not in found}
+        waiting = partial(self._listener.working, ["checking the circuits"])
+        values = answers(self._executor, [Call(examine, (each,)) for each in new.values()], waiting)
+        for key, value in zip(new, values, strict=True):
+            if isinstance(value, InputError):
+                raise value
+            if not isinstance(value, Exception):
+                found[key] = value
+                self._cache.save(key, json.dumps(value).encode())
+        return [found.get(key) for key in keys]
 
     def to_the_end(self) -> Outcome:
         try:
@@ -254,15 +274,17 @@ class _Run:
         if isinstance(what, Drawing):
             self._collector.draw(case, what, failure or data)
         elif failure:
-            self._collector.add(case, what, failure)
+            self._collector.add(case, what, failure, self._doubts[case.plan][case.level, what.name])
         else:
             self._measure(case, what, data)
 
     def _measure(self, case: Case, check: Check, data: dict[str, Data]) -> None:
         doubts = [text for each in data.values() for text in each.warnings]
+        doubts += self._doubts[case.plan][case.level, check.name]
 
-        def record(value: float | Exception) -> None:
-            self._collector.add(case, check, value, " ".join(dict.fromkeys(doubts)))
+        def record(answer: tuple[float, list[str]] | Exception) -> None:
+            value, more = (answer, []) if isinstance(answer, Exception) else answer
+            self._collector.add(case, check, value, [*doubts, *more])
 
         measure = check.spec.measure
         assert measure is not None
@@ -270,8 +292,8 @@ class _Run:
             try:
                 with listening() as heard:
                     value = as_number(evaluate(measure, data, check.default))
-                doubts += heard
-                record(value)
+                    value = in_unit_of(check, value, data)
+                record((value, heard))
             except SimulationError as error:
                 record(error)
             return

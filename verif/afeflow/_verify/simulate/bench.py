@@ -1,5 +1,7 @@
 """What a Python procedure gets to work with."""
 
+import re
+import zlib
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -7,10 +9,13 @@ from pathlib import Path
 import numpy as np
 
 from afeflow._base.data import Data
+from afeflow._base.doubts import pass_on
 from afeflow._base.errors import InputError, suggest
+from afeflow._spice.netlist.draws import Sample, at_mean, drawn, has_draws, has_own_noise, seeded
 from afeflow._spice.netlist.netlist import Netlist
 from afeflow._spice.netlist.read import parse_netlist
 from afeflow._spice.ngspice.batch import run_deck
+from afeflow._spice.ngspice.build import build, check
 from afeflow._verify.plan.job import Job
 from afeflow._verify.simulate.standalone import plain_deck
 
@@ -35,6 +40,8 @@ class Bench:
     def __init__(self, job: Job) -> None:
         self._job = job
         self._decks: dict[str, bytes] = {}
+        self._doubts: dict[tuple[str, ...], tuple[str, ...]] = {}
+        self._runs = 0
         self.params: Mapping[str, float] = job.netlist.numeric_params()
         sample = job.sample
         self.rng = np.random.default_rng([sample.seed, sample.index + 1] if sample else 0)
@@ -51,20 +58,42 @@ class Bench:
     def run(self, params: Mapping[str, float] | None = None, extra: str = "") -> Data:
         """Run the analyses of `deck(params, extra)`. A failure raises `SimulationError`."""
         netlist = self._netlist(params or {}, extra)
+        self._runs += 1
         self._keep_deck(lambda: netlist)
-        return run_deck(netlist)
+        data = run_deck(netlist)
+        data.warnings += self._check(netlist, extra)
+        pass_on(data.warnings)
+        return data
+
+    def _check(self, netlist: Netlist, extra: str) -> tuple[str, ...]:
+        """Check the circuit once for each set of added cards, whatever their values."""
+        shape = tuple(line.split()[0] for line in extra.lower().split("\n") if line.strip())
+        if not self._job.is_examined and shape not in self._doubts:
+            files = [
+                text for name, text in self._job.bundle.contents.items() if name.endswith(".py")
+            ]
+            words = re.findall(r"[\w.]+", b" ".join(files).decode(errors="replace").lower())
+            self._doubts[shape] = tuple(check(netlist, build(netlist), read=words))
+        return self._doubts.get(shape, ())
 
     def _netlist(self, params: Mapping[str, float], extra: str) -> Netlist:
         netlist, added = self._job.netlist, parse_netlist(f"*\n{extra}", name="extra")
+        params = {name.lower(): value for name, value in params.items()}
+        if has_draws(added.items):
+            added = drawn(added, self._job.sample) if self._job.sample else at_mean(added)
         netlist = replace(
             netlist, items=netlist.items + added.items, control=netlist.control + added.control
         )
         for name in params:
-            if name.lower() not in {*netlist.params, "temp"}:
+            if name not in {*netlist.params, "temp"}:
                 hint = suggest(name, netlist.params)
                 raise InputError(f"the bench declares no .param {name}. {hint}")
         if "temp" in params:
             netlist = netlist.at_temperature(params["temp"])
+        if (self._runs or added.items) and has_own_noise(netlist):
+            # Each run gets noise of its own, which the first's seed fixes.
+            first = zlib.crc32(repr((self._job.netlist.settings, self._job.sample)).encode())
+            netlist = seeded(netlist, Sample(first, self._runs))
         return netlist.with_params(params)
 
     def _keep_deck(self, make: Callable[[], Netlist]) -> None:

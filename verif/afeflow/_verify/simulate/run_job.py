@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from numbers import Real
 from pathlib import Path
 
-from afeflow._base.data import Data
+from afeflow._base.data import Data, merged
+from afeflow._base.doubts import coded, listening
 from afeflow._base.errors import InputError, SimulationError
 from afeflow._base.wave import Wave
 from afeflow._verify.plan.job import Job
@@ -18,15 +19,16 @@ def run_job(job: Job) -> Data:
     for name, content in job.netlist.attachments.items():
         Path(name).write_bytes(content)
     bench = Bench(job)
-    data = _simulate(job, bench)
+    with listening() as heard:
+        data = _simulate(job, bench)
     params = {f"param.{name}": value for name, value in bench.params.items()}
     files = dict(bench._decks)
     if job.keep_decks:
         files |= job.netlist.attachments
     if job.keep_waves:
         files |= {file.name: file.read_bytes() for file in bench.directory.glob(f"{WAVES}/*")}
-    whole = Data({**params, **data.unchecked()}, data.failures, files, data.warnings)
-    whole._start = data._start
+    whole = merged([Data(params, files=files), data])
+    whole.warnings = tuple(dict.fromkeys(map(coded, [*data.warnings, *heard])))
     return whole
 
 
@@ -35,7 +37,7 @@ def _simulate(job: Job, bench: Bench) -> Data:
     if job.periodic:
         from afeflow.periodic import _signals as periodic
 
-        data = periodic.run(job.netlist.text(), job.periodic, _start(job), job.sample is not None)
+        data = periodic.run(job.netlist, job.periodic, _start(job), job.sample is not None)
         if job.keep_decks:
             deck = periodic.standalone(job.netlist.text(), job.periodic, data)
             bench._decks["deck.cir"] = deck.encode()

@@ -12,9 +12,9 @@ import numpy as np
 
 from afeflow._base.errors import InputError, suggest
 from afeflow._base.wave import Array
+from afeflow._spice.circuit.flat import SEMICONDUCTORS, Element, FlatCircuit, label
 from afeflow._spice.ngspice.probe import BUSES, Specimen
 from afeflow.periodic._circuit.conditions import find_conditions
-from afeflow.periodic._circuit.elements import SEMICONDUCTORS, Element, FlatNetlist, label
 from afeflow.periodic._circuit.islands import anchor_floating_capacitors, check_grounded
 from afeflow.periodic._circuit.passives import BOLTZMANN, reduce_passives
 from afeflow.periodic._circuit.rewrite import expose
@@ -70,7 +70,7 @@ class Switch:
 class Circuit:
     """The unknowns, constant stamps, devices, switches and sources of a flat netlist."""
 
-    def __init__(self, netlist: FlatNetlist, period: float) -> None:
+    def __init__(self, netlist: FlatCircuit, period: float) -> None:
         self._owners = expose(netlist)
         check_grounded(netlist)
         self._noise = reduce_passives(netlist)

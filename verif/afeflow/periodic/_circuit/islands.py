@@ -8,20 +8,20 @@ from scipy.sparse.csgraph import connected_components
 
 from afeflow._base.errors import InputError
 from afeflow._base.quantity import parse_spice_number
-from afeflow.periodic._circuit.elements import Element, FlatNetlist
+from afeflow._spice.circuit.flat import Element, FlatCircuit
 
 _TRACE = 1e-8  # of the capacitor that it anchors
 _LEAK = 1e9  # ohms
 
 
-def check_grounded(netlist: FlatNetlist) -> None:
+def check_grounded(netlist: FlatCircuit) -> None:
     """Refuse a node with no connection to ground at all, which ngspice would quietly tie down."""
     islands = _islands(netlist, (each for each in netlist.elements if each.kind != "i"))
     if adrift := [node for node, island in islands.items() if island != islands["0"]]:
         raise InputError(f'the node "{adrift[0]}" has no connection to ground.')
 
 
-def anchor_floating_capacitors(netlist: FlatNetlist) -> None:
+def anchor_floating_capacitors(netlist: FlatCircuit) -> None:
     """Give a trace of capacitance to ground to each capacitor that switches can cut loose.
 
     Only their leakage would set its level then, and rounding swamps that in a short step.
@@ -42,7 +42,7 @@ def _always_ties(element: Element) -> bool:
     return element.kind not in "swdigf" and not is_leak
 
 
-def _islands(netlist: FlatNetlist, ties: Iterable[Element]) -> dict[str, int]:
+def _islands(netlist: FlatCircuit, ties: Iterable[Element]) -> dict[str, int]:
     """Number each node by the group that these elements join it to. Control pins join nothing."""
     names = dict.fromkeys(["0", *(node for each in netlist.elements for node in each.nodes)])
     index = {name: number for number, name in enumerate(names)}

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from afeflow._base.quantity import parse_spice_number
+from afeflow._spice.circuit.flat import Element, FlatCircuit
 from afeflow._spice.ngspice import probe
 from afeflow._spice.ngspice.probe import Specimen
-from afeflow.periodic._circuit.elements import Element, FlatNetlist
 
 BOLTZMANN = 1.380649e-23
 # A gyrator shows an inductor as a capacitor, which a voltage source can hold.
@@ -19,7 +19,7 @@ _CARDS = {
 }
 
 
-def reduce_passives(netlist: FlatNetlist) -> dict[str, float]:
+def reduce_passives(netlist: FlatCircuit) -> dict[str, float]:
     """Rewrite the passives as plain values, and return each resistor's noise in A^2/Hz.
 
     A resistor with flicker noise is left as it is, since that noise depends on its current.

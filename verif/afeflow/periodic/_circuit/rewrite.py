@@ -7,16 +7,17 @@ from dataclasses import replace
 from itertools import combinations_with_replacement, count, pairwise
 
 from afeflow._base.quantity import parse_spice_number
-from afeflow.periodic._circuit.elements import Element, FlatNetlist, Model, unsupported
+from afeflow._spice.circuit.flat import Element, FlatCircuit, Model
+from afeflow.periodic._circuit.supported import supported, unsupported
 
 _SIMPLE_MOS_LEVELS = (1, 2, 3, 6, 9)
 
 
-def expose(netlist: FlatNetlist) -> dict[str, str]:
+def expose(netlist: FlatCircuit) -> dict[str, str]:
     """Rewrite the netlist, and return for each new element the device that it is a part of."""
     elements: list[Element] = []
     owners: dict[str, str] = {}
-    for element in netlist.elements:
+    for element in map(supported, netlist.elements):
         if element.kind == "k":
             _check_coupling(element, netlist)
         if element.kind == "a":
@@ -38,7 +39,7 @@ def expose(netlist: FlatNetlist) -> dict[str, str]:
     return owners
 
 
-def _check_coupling(coupling: Element, netlist: FlatNetlist) -> None:
+def _check_coupling(coupling: Element, netlist: FlatCircuit) -> None:
     for inductor in (each for each in netlist.elements if each.name in coupling.tail.split()):
         if inductor.setting("m", 1.0) != 1:
             raise coupling.refusal(
@@ -47,7 +48,7 @@ def _check_coupling(coupling: Element, netlist: FlatNetlist) -> None:
             )
 
 
-def _with_parts_outside(element: Element, netlist: FlatNetlist) -> Iterator[Element]:
+def _with_parts_outside(element: Element, netlist: FlatCircuit) -> Iterator[Element]:
     """Move a device's series resistances out of its model. Its physics stays as it was."""
     model, *other_bins = netlist.models_of(element)
     values = model.values
@@ -90,7 +91,7 @@ def _with_parts_outside(element: Element, netlist: FlatNetlist) -> Iterator[Elem
 
 
 def _substrate_junction(
-    element: Element, nodes: list[str], area: float, netlist: FlatNetlist
+    element: Element, nodes: list[str], area: float, netlist: FlatCircuit
 ) -> Element:
     """ngspice starts a bipolar's own substrate capacitance uncharged, but not a diode."""
     model = netlist.models_of(element)[0]
@@ -127,11 +128,11 @@ def _series_resistances(element: Element, model: Model) -> dict[int, str]:
     return {0: "rc", 2: "re"} | ({1: "rb"} if is_plain else {})
 
 
-def _celsius(element: Element, netlist: FlatNetlist) -> float:
+def _celsius(element: Element, netlist: FlatCircuit) -> float:
     return element.setting("temp", netlist.option("temp", 27.0) + element.setting("dtemp", 0.0))
 
 
-def _code_model(element: Element, netlist: FlatNetlist) -> Element:
+def _code_model(element: Element, netlist: FlatCircuit) -> Element:
     """ngspice makes XSPICE models of POLY and TABLE sources. Write those as B sources."""
     *connections, model_name = element.tail.split()
     model = netlist.models.get(model_name, [None])[0]

@@ -10,7 +10,7 @@ import numpy as np
 from afeflow._base.errors import InputError
 from afeflow._base.quantity import format_quantity, parse_spice_number
 from afeflow._base.wave import Array
-from afeflow.periodic._circuit.elements import Element
+from afeflow._spice.circuit.flat import Element
 
 # A source's own period may be off by this much, as when 1/3 kHz is written 333.33u.
 _ROUNDING = 2e-5

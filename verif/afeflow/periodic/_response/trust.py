@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from afeflow._base.doubts import doubt
 from afeflow._base.errors import InputError, SimulationError
 from afeflow._base.quantity import format_quantity
 from afeflow._base.wave import Array
@@ -49,7 +50,7 @@ def inner_node_warning(device: str, miss: float, hertz: float) -> list[str]:
     )
     if miss > 0.1:
         raise InputError(f"{text}. Move its series resistances out of the model, into R cards.")
-    return [text] if miss > 0.01 else []
+    return [doubt("periodic-accuracy", text)] if miss > 0.01 else []
 
 
 def error_warnings(by_input: Mapping[str, float], sweep: Sweep, frequencies: Array) -> list[str]:
@@ -61,11 +62,12 @@ def error_warnings(by_input: Mapping[str, float], sweep: Sweep, frequencies: Arr
         text = f"the finest affordable time steps may leave an error of {error:.1%} in the {name}"
         if not error < _HOPELESS:
             raise SimulationError(text)
-        warnings += [text] if error > limit else []
+        warnings += [doubt("periodic-accuracy", text)] if error > limit else []
     if sweep.on_harmonic.any():
         listed = ", ".join(format_quantity(f, "Hz") for f in frequencies[sweep.on_harmonic][:5])
-        warnings.append(
+        text = (
             f"1/f noise is infinite on a harmonic of the clock ({listed}), so that sideband is "
             "left out there"
         )
+        warnings.append(doubt("on-harmonic", text))
     return warnings

@@ -11,7 +11,7 @@ from typing import Self
 import numpy as np
 
 from afeflow._base.wave import Array
-from afeflow.periodic._circuit.elements import parse_flat
+from afeflow._spice.circuit.flat import parse_flat
 from afeflow.periodic._circuit.equations import Circuit
 from afeflow.periodic._orbit.integrator import Integrator
 from afeflow.periodic._orbit.orbit import Orbit

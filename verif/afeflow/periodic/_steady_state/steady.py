@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from afeflow._base.doubts import doubt
 from afeflow._base.errors import SimulationError
 from afeflow._base.quantity import format_quantity
 from afeflow._base.wave import Array
@@ -108,7 +109,7 @@ class Steady:
             worst = ruler.worst(self.shot.error, orbit)
             off = _amount(circuit, worst, self.shot.error[worst])
             found.append(f"a very slow mode magnifies rounding, and leaves an error of {off}")
-        return found
+        return [doubt("periodic-accuracy", text) for text in found]
 
     def _at_rest(self) -> Orbit | None:
         """With no clock, the steady state is the operating point."""

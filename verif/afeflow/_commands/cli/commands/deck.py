@@ -22,6 +22,7 @@ def deck(
     level: options.Levels = None,
     seed: options.Seed = 0,
     sample: options.OnlySample = None,
+    param: options.Params = None,
     timeout: options.Timeout = DEFAULT_TIMEOUT,
     out: options.Out = Path("build/decks"),
 ) -> None:
@@ -31,6 +32,8 @@ def deck(
     from afeflow._verify.plan.plan import Selection
 
     only = options.corner_filter(corner)
-    selection = Selection(corners, only, spec, level or (), None, sample, seed)
+    selection = Selection(
+        corners, only, spec, level or (), None, sample, seed, options.param_values(param)
+    )
     for path in write_decks(load_design(design), selection, out, timeout):
         print(path)

@@ -9,6 +9,8 @@ import typer
 
 from afeflow._base.errors import InputError
 from afeflow._base.quantity import parse_quantity
+from afeflow._base.text import printable
+from afeflow._commands.cli import options
 
 if TYPE_CHECKING:
     from afeflow.periodic import Response, SteadyState
@@ -35,9 +37,6 @@ Sideband = Annotated[
 ]
 Pdk = Annotated[str | None, _option("--pdk", "NAME", "Add a PDK's models: gf180mcu.")]
 Process = Annotated[str | None, _option("--process", "CORNER", "The PDK's process corner.")]
-Params = Annotated[
-    list[str] | None, _option("--param", "NAME=VALUE", "Set a top-level .param, or temp.")
-]
 Timeout = Annotated[float | None, _option("--timeout", "SECONDS", "Give up after this long.")]
 Plot = Annotated[Path | None, _option("--plot", "FILE", "Draw the result: .png, .svg or .pdf.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object in place of tables.")]
@@ -50,7 +49,7 @@ def pss(
     output: Output,
     pdk: Pdk = None,
     process: Process = None,
-    param: Params = None,
+    param: options.Params = None,
     timeout: Timeout = None,
     plot: Plot = None,
     as_json: Json = False,
@@ -75,7 +74,7 @@ def pac(
     sideband: Sideband = None,
     pdk: Pdk = None,
     process: Process = None,
-    param: Params = None,
+    param: options.Params = None,
     timeout: Timeout = None,
     plot: Plot = None,
     as_json: Json = False,
@@ -104,7 +103,7 @@ def pnoise(
     ] = None,
     pdk: Pdk = None,
     process: Process = None,
-    param: Params = None,
+    param: options.Params = None,
     timeout: Timeout = None,
     plot: Plot = None,
     as_json: Json = False,
@@ -141,18 +140,12 @@ def _shared(
         check_output(plot)
     if timeout is not None and not 0 < timeout < 1e6:
         raise InputError(f"--timeout {timeout:g}: give a positive number of seconds.")
-    values = {}
-    for param in params or []:
-        name, equals, value = param.partition("=")
-        if not equals:
-            raise InputError(f'--param "{param}": write NAME=VALUE.')
-        values[name.strip()] = _number(f"--param {name}", value, None)
     return {
         "period": period,
         "output": output,
         "pdk": pdk,
         "process": process,
-        "params": values,
+        "params": options.param_values(params),
         "timeout": timeout,
     }
 
@@ -189,7 +182,7 @@ def _show(
     facts = summary.summarise(result, band)
     print(json.dumps(facts, allow_nan=False) if as_json else tables.render(facts, output))
     for warning in result.warnings:
-        print(f"warning: {warning}", file=sys.stderr)
+        print(f"warning: {printable(warning)}", file=sys.stderr)
     if plot:
         from afeflow.periodic._output.plot import draw
 

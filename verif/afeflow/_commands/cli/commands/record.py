@@ -53,7 +53,9 @@ def record(
         str | None,
         _option("VOLTS", "What one number is worth if the file does not say: mV, 5uV."),
     ] = None,
-    rate: Annotated[str | None, _option("HZ", "CSV: samples a second.")] = None,
+    rate: Annotated[
+        str | None, _option("HZ", "CSV: samples a second, in place of what its titles say.")
+    ] = None,
     time_column: Annotated[
         str | None, _option("NAME", 'CSV: the column of times, or "none".')
     ] = None,

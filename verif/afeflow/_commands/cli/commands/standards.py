@@ -33,6 +33,7 @@ def standards(
         str | None,
         typer.Option(metavar="NAME", help="A setting of the front end. Default: the standard's."),
     ] = None,
+    strict: options.Strict = False,
     jobs: options.Jobs = None,
     timeout: options.Timeout = DEFAULT_TIMEOUT,
     scheduler: options.Scheduler = None,
@@ -47,10 +48,11 @@ def standards(
     from afeflow._verify.report.folder import REPORT, check_folder, write_folder
     from afeflow._verify.report.progress import Progress
     from afeflow._verify.results.result import exit_status
+    from afeflow._verify.results.words import WARNING, listed, specs_by_warning
     from afeflow._verify.run.runner import Options
 
     loaded, limits = load_designs(designs or []), load_standards(standard or [])
-    how = Options(jobs, timeout, scheduler, not no_cache)
+    how = Options(jobs, timeout, scheduler, not no_cache, strict=strict)
     check_folder(out)
     check_output(out / MATRIX_FILE)
     with options.resumable(how.cache):
@@ -64,5 +66,7 @@ def standards(
     for result in outcome.results:
         if result.status == "error":
             print(f"{result.design} {result.spec} error: {result.message}")
+    for warning, specs in specs_by_warning(outcome.results).items():
+        print(f"{WARNING}{warning} For {listed(specs)}.")
     print(f"Every figure with its limit: {out / REPORT}")
     raise typer.Exit(exit_status(outcome.results))

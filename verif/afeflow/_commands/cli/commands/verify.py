@@ -23,6 +23,8 @@ def verify(
     ] = None,
     seed: options.Seed = 0,
     sample: options.OnlySample = None,
+    param: options.Params = None,
+    strict: options.Strict = False,
     jobs: options.Jobs = None,
     timeout: options.Timeout = DEFAULT_TIMEOUT,
     scheduler: options.Scheduler = None,
@@ -40,8 +42,10 @@ def verify(
     from afeflow._verify.run.runner import Options
 
     only = options.corner_filter(corner)
-    selection = Selection(corners, only, spec or (), level or (), mc, sample, seed)
-    how = Options(jobs, timeout, scheduler, not no_cache, waves)
+    selection = Selection(
+        corners, only, spec or (), level or (), mc, sample, seed, options.param_values(param)
+    )
+    how = Options(jobs, timeout, scheduler, not no_cache, waves, strict)
     loaded = load_designs(designs or [])
     check_folder(out)
     with options.resumable(how.cache):

@@ -1,4 +1,4 @@
-"""The cards of a flat netlist, split into nodes, values and models."""
+"""A flat circuit: its cards, split into nodes, values and models."""
 
 import re
 from collections.abc import Iterable
@@ -8,20 +8,18 @@ from afeflow._base.errors import InputError
 from afeflow._base.quantity import parse_spice_number
 
 SEMICONDUCTORS = "dqmjz"
-_NODE_COUNTS = {**dict.fromkeys("rclvibfhw", 2), **dict.fromkeys("egs", 4), "k": 0}
-_REFUSED = {
-    **dict.fromkeys("toyp", "a transmission line has no finite state. Use L and C sections"),
-    "u": "a distributed RC line is not supported. Use R and C sections",
-    "a": "the state of an XSPICE code model cannot be read. Write it as a B source",
-    "n": "the inner nodes of an OSDI device cannot be reached",
+_NODE_COUNTS = {
+    **dict.fromkeys("rclvibfhwd", 2),
+    **dict.fromkeys("qmjzu", 3),
+    **dict.fromkeys("egsto", 4),
+    **{"k": 0, "y": 4, "n": 1, "p": 4},
 }
+# These have as many nodes as stand before their model's name.
+_ENDED_BY_MODEL = "dqmjznp"
+_PORT_TYPE = re.compile(r"%\w+|[][()~,<>]|\bnull\b")
 # The options that change what a device does, as against how ngspice solves.
 _PHYSICAL = ("temp", "tnom", "gmin", "scale", "defl", "defw", "defad", "defas", "badmos3", "wnflag")
 _ASSIGNMENT = re.compile(r"([a-z_]\w*) ?= ?([^\s=]+)")
-# These choose where a run starts, which is for the shooting to do.
-_STARTING_HINTS = re.compile(
-    r" ic ?= ?[^a-z\s][^\s]*( ?, ?[^\s]+| [-+.\d][^\s]*)*| (on|off)(?= |$)"
-)
 
 
 @dataclass(frozen=True)
@@ -44,6 +42,25 @@ class Element:
     @property
     def card(self) -> str:
         return " ".join([self.name, *self.nodes, self.tail])
+
+    @property
+    def instance(self) -> str:
+        """The path of the instance that holds it, such as "x1.x2", or "" at the top."""
+        return self.label.rpartition(".")[0]
+
+    @property
+    def ac_magnitude(self) -> float:
+        """That of an independent source."""
+        found = self.kind in "vi" and re.search(
+            r"\bac(?:mag)?\b[ =(]*([-+.\d][^\s,)]*)?", self.tail
+        )
+        return (parse_spice_number(found[1] or "1") or 0.0) if found else 0.0
+
+    @property
+    def dc_value(self) -> float | None:
+        """That of an independent source, if it has one."""
+        found = self.kind in "vi" and re.search(r"(?:^|\bdc\b[ =(]*)([-+.\d][^\s,)]*)", self.tail)
+        return parse_spice_number(found[1]) if found else None
 
     @property
     def words(self) -> list[str]:
@@ -89,14 +106,19 @@ class Model:
 
 
 @dataclass
-class FlatNetlist:
-    """Everything that a periodic analysis needs of a deck."""
+class FlatCircuit:
+    """What ngspice made of a deck.
+
+    Attributes:
+        doubts: What ngspice warned of while it built the circuit.
+    """
 
     cards: list[str] = field(default_factory=list)  # as they came
     elements: list[Element] = field(default_factory=list)
     models: dict[str, list[Model]] = field(default_factory=dict)  # the bins of each name
     options: dict[str, str] = field(default_factory=dict)
     hints: list[str] = field(default_factory=list)  # .ic and .nodeset cards
+    doubts: list[str] = field(default_factory=list)
 
     def add_model(self, model: Model) -> None:
         is_bin = model.kind in ("nmos", "pmos")
@@ -113,9 +135,18 @@ class FlatNetlist:
         value = parse_spice_number(self.options.get(name, ""))
         return default if value is None else value
 
+    @property
+    def nets(self) -> dict[str, list[tuple[Element, int]]]:
+        """The elements on each net, with the number of the pin."""
+        nets: dict[str, list[tuple[Element, int]]] = {}
+        for element in self.elements:
+            for pin, node in enumerate(element.nodes):
+                nets.setdefault(node, []).append((element, pin))
+        return nets
+
     def models_of(self, element: Element) -> list[Model]:
         """Return an element's model or, of binned ones, those that ngspice might choose."""
-        if element.kind not in SEMICONDUCTORS + "rclsw":
+        if element.kind in "vibefghk":
             return []
         bins = next((self.models[word] for word in element.words if word in self.models), [])
         if len(bins) < 2 or not {"w", "l"} <= element.settings.keys():
@@ -140,9 +171,9 @@ def label(name: str) -> str:
     return name[2:] if name[1:3] == ".x" else name
 
 
-def parse_flat(cards: Iterable[str]) -> FlatNetlist:
+def parse_flat(cards: Iterable[str]) -> FlatCircuit:
     """Sort flat cards into elements, models, options and hints."""
-    netlist = FlatNetlist(list(cards))
+    netlist = FlatCircuit(list(cards))
     instances = []
     for card in netlist.cards:
         if card.startswith(".model"):
@@ -158,27 +189,12 @@ def parse_flat(cards: Iterable[str]) -> FlatNetlist:
     return netlist
 
 
-def _element(card: str, netlist: FlatNetlist) -> Element:
+def _element(card: str, netlist: FlatCircuit) -> Element:
     name, *words = (re.sub(r"[(),]", " ", card) if card[0] in "efghsw" else card).split()
-    kind = name[0]
-    if kind == "a":
-        return Element(name, (), " ".join(words))
-    if kind in SEMICONDUCTORS:
-        least = {"d": 2, "m": 3}.get(kind, 3)
-        count = next((i for i in range(least, len(words)) if words[i] in netlist.models), 0)
-        if not count or count > (2 if kind == "d" else 4):
-            raise InputError(f"{label(name)}: thermal and body-contact pins are not supported.")
-    elif kind in _NODE_COUNTS:
-        count = _NODE_COUNTS[kind]
-    else:
-        raise unsupported(name)
-    tail = " " + " ".join(words[count:])
-    if kind in SEMICONDUCTORS + "cl":
-        model, _, rest = tail[1:].partition(" ")
-        tail = f" {model}{_STARTING_HINTS.sub('', ' ' + rest)}"
-    return Element(name, tuple(words[:count]), tail.strip())
-
-
-def unsupported(name: str) -> InputError:
-    reason = _REFUSED.get(name[0], "this kind of element is not supported")
-    return InputError(f"{label(name)}: periodic analysis cannot handle it: {reason}.")
+    if name[0] == "a":
+        ports = _PORT_TYPE.sub(" ", " ".join(words[:-1]))
+        return Element(name, tuple(ports.split()), " ".join(words))
+    count = _NODE_COUNTS.get(name[0], 0)
+    if name[0] in _ENDED_BY_MODEL:
+        count = next((i for i in range(count, len(words)) if words[i] in netlist.models), count)
+    return Element(name, tuple(words[:count]), " ".join(words[count:]))
