@@ -20,7 +20,6 @@ MISSING = {"", "-", "--", "nan", "na", "n/a", "#n/a", "null", "none", "?"}
 _GROUP_MARKS = " '\u2019"
 _CLOCK = re.compile(r"(?:(\d+):)?(\d+):(\d\d(?:[.,]\d+)?)")
 _DATE_THEN_CLOCK = re.compile(r"\d{1,4}[-./]\d\d?[-./]\d{1,4},?[ T](\d\d?:\d\d:\d\d(?:[.,]\d+)?)")
-_COULD_BE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _BRACKETED = re.compile(r"(.*?)\s*[(\[{]\s*(?:in\s+)?([^()\[\]{}]*?)\s*[)\]}]")
 _SUFFIXED = re.compile(r"(.*?)(\s+in\s+|\s*[_/,]\s*|[\s-]+)([^\s_/,-]+)")
 _TIME_NAMES = re.compile(
@@ -83,10 +82,6 @@ def decimal_mark_shown(cell: str) -> str | None:
     """The decimal mark that a cell proves; `1,234` proves none."""
     marks = [mark for mark in ".," if _NUMBER[mark].fullmatch(cell)]
     return marks[0] if len(marks) == 1 else None
-
-
-def could_be_thousands(cell: str) -> bool:
-    return bool(_COULD_BE_THOUSANDS.fullmatch(cell))
 
 
 @dataclass(frozen=True)

@@ -68,13 +68,13 @@ class Rows:
         skipped: list[tuple[int, list[str]]] = []
         count, spacing, last_line = 0, None, self._table.first_line
         for line, row in self._table.rows():
-            time = self._time(row) if column is not None else self._count(row, count)
+            time = self._time(_cell(row, column)) if column is not None else self._count(row, count)
             if time is None:
                 if len(skipped) <= _LONGEST_FOOTER and any(map(cells.clean, row)):
                     skipped.append((line, row))
                 continue
             if skipped:
-                raise self._bad_row(*skipped[0])
+                raise self._not_a_number(*skipped[0], column)
             if column is None and count:
                 # With no times to tell, an empty line is a lost sample, unless all are so spaced.
                 spacing = spacing or (2 if line - last_line == 2 and self._spaced() else 1)
@@ -93,9 +93,7 @@ class Rows:
     def _spaced(self) -> bool:
         return not any(any(row) for _, row in islice(self._table.rows(), 1, 20, 2))
 
-    def _time(self, row: list[str]) -> float | None:
-        assert self._clock.column is not None
-        cell = _cell(row, self._clock.column)
+    def _time(self, cell: str) -> float | None:
         time = cells.parse_number(cell, self._decimal)
         return cells.parse_clock(cell) if time is None else time
 
@@ -129,14 +127,11 @@ class Rows:
             return value
         if cell.casefold() in cells.MISSING:
             raise gap(place, time, "a sample is missing")
-        raise self._not_a_number(line, cell)
+        raise self._not_a_number(line, row, self._column)
 
-    def _bad_row(self, line: int, row: list[str]) -> InputError:
-        column = self._column if self._clock.column is None else self._clock.column
-        return self._not_a_number(line, _cell(row, column))
-
-    def _not_a_number(self, line: int, cell: str) -> InputError:
+    def _not_a_number(self, line: int, row: list[str], column: int | None) -> InputError:
         place = f"{self._table.path}:{line}"
+        cell = _cell(row, self._column if column is None else column)
         if cells.is_value(cell):
             mark = "point" if self._decimal == "." else "comma"
             return InputError(f'{place}: "{cell}" lacks the decimal {mark} of the other rows.')
@@ -148,7 +143,7 @@ class Rows:
         text = self._table.delimiter.join(row).strip()
         starts_as_data = re.match(rf"[-+(\s{re.escape(self._table.delimiter)}]*\d", text)
         if starts_as_data or len(footer) > _LONGEST_FOOTER:
-            raise self._bad_row(line, row)
+            raise self._not_a_number(line, row, self._clock.column)
         self.notes = [f'{self._table.path.name}:{line}: left out the footer, from "{text[:40]}".']
 
 

@@ -20,6 +20,7 @@ LINES_EXAMINED = 1000  # the table must start within these
 # A comma is last but for spaces, since it may be a decimal mark between the others.
 _DELIMITERS = ("\t", ";", "|", ",", " ", "")
 _COMMENT_MARKS = "#%"
+_COULD_BE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _DAMAGED_VALUE = re.compile(
     r"(?i)[^#%:]*\d[.,]\d.*|[-+(]?\d.*|nan|n/?a|null|[-+]?inf|#[a-z/0]+[!?]?"
 )
@@ -40,8 +41,7 @@ class Table:
 
     def rows(self) -> Iterator[tuple[int, list[str]]]:
         """Each line from the first values on, with its number. The cells are not yet clean."""
-        lines = islice(read_lines(self.path), self.first_line - 1, None)
-        for number, line in enumerate(lines, self.first_line):
+        for number, line in islice(enumerate(read_lines(self.path), 1), self.first_line - 1, None):
             yield number, _split(line, self.delimiter)
 
     def decimal_mark(self, columns: Sequence[int]) -> str:
@@ -51,7 +51,7 @@ class Table:
             for cell in (cells.clean(row[i]) for i in columns if i < len(row)):
                 if mark := cells.decimal_mark_shown(cell):
                     return mark
-                if doubtful is None and cells.could_be_thousands(cell):
+                if doubtful is None and _COULD_BE_THOUSANDS.fullmatch(cell):
                     doubtful = number, cell
         if doubtful and ("," in doubtful[1] or self.delimiter == ";"):
             raise InputError(
@@ -80,16 +80,11 @@ def find_table(path: Path, decimal: str | None) -> Table:
 
 
 def _split(line: str, delimiter: str) -> list[str]:
-    line = line.rstrip("\r\n")
-    if not delimiter:
-        return [line]
-    if '"' in line:
-        try:
-            line = line.strip() if delimiter == " " else line
-            return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-        except csv.Error:
-            return [line]
-    return line.split() if delimiter == " " else line.split(delimiter)
+    """One reader a line: a reader of the whole file lets a stray quote swallow the next rows."""
+    line = line.strip() if delimiter == " " else line.rstrip("\r\n")
+    if delimiter and '"' in line:
+        return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    return line.split(delimiter.strip(" ") or None) if delimiter else [line]
 
 
 def _clean_row(line: str, delimiter: str) -> list[str]:
