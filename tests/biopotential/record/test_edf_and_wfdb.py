@@ -73,7 +73,8 @@ def test_cut_off_wfdb_is_named_and_its_start_can_be_played(record):
         ("r 2 100 1000\nr.dat 16 200 16 0 0 0 0 II\n", "promises 2 signals, and 1 follow"),
         ("r 1 100 1000\nother.dat 16 200\n", "other.dat is missing"),
         ("r 1 100 1000\nr.dat 17 200\n", "cannot be read"),
-        ("r/2 1 100 1000\nr_1 500\nr_2 500\n", "segments.*r_1.hea"),
+        ("r/2 1 100 1000\nr_1 500\nr_2 500\n", "segment r_1.hea is missing"),
+        ("r 1 100 1000\nr.dat 16 2E2/mV\n", "not a gain and a unit"),
     ],
 )
 def test_bad_wfdb_headers(record, header, message):
@@ -89,6 +90,29 @@ def test_wfdb_signal_with_several_samples_a_frame(tmp_path):
     recording, volts = read(tmp_path / "m.hea", start=0.03, duration=1.0)
     assert recording.volts.rate == 100
     assert volts == pytest.approx(RAMP[3:103] / 200e3)
+
+
+MICRO = [("\u00b5", "utf-8"), ("\u03bc", "utf-8"), ("\u00b5", "latin-1")]
+
+
+@pytest.mark.parametrize(("mu", "encoding"), MICRO)
+def test_wfdb_in_microvolts(record, mu, encoding):
+    path = record()
+    text = f"r 2 100 1000\nr.dat 16 200/mV\nr.dat 16 2.0(0)/{mu}V 16 0 0 0 0 Dérivation\n"
+    path.write_bytes(text.encode(encoding) + b"# caf\xe9\n")
+    assert read(path, channel="Dérivation")[1] == pytest.approx(-RAMP / 2e6)
+
+
+@pytest.mark.parametrize("start", [0, 3, 140_001])
+def test_wfdb_differences_are_summed_from_the_first(tmp_path, start):
+    steps = np.random.default_rng(1).integers(-128, 128, (80_000, 3), dtype=np.int8)
+    steps.tofile(tmp_path / "d.dat")
+    lines = ["d 2 50 80000", "d.dat 8 1/mV 8 0 0 0 0 I", "d.dat 8x2 200(5)/mV 8 0 40 0 0 II", ""]
+    (tmp_path / "d.hea").write_text("\n".join(lines))
+    # wfdb is right when it reads the whole record at once.
+    whole = wfdb.rdrecord(str(tmp_path / "d"), smooth_frames=False).e_p_signal[1]
+    volts = read(tmp_path / "d.hea", channel="II", start=start / 100)[1]
+    np.testing.assert_allclose(volts, whole[start:] / 1e3, rtol=1e-12)
 
 
 @pytest.fixture
@@ -129,6 +153,7 @@ def test_edf_without_a_unit_is_asked_about(edf):
     ("damage", "message"),
     [
         (lambda raw: raw[:-1], "cut off at 9 s, in data record 10 of the 10"),
+        (lambda raw: raw.replace(b"EDF+C", b"EDF+D").replace(b"+4\x14", b"xx\x14"), "record 5"),
         (lambda raw: raw[:300], "header is cut off"),
         (lambda raw: b"time,ECG\n" * 100, "not an EDF file"),
         (lambda raw: raw[:236] + b"-1      " + raw[244:], "never closed it.*10 s"),
@@ -144,6 +169,41 @@ def test_damaged_edf(edf, damage, message, capfd):
     with pytest.raises(InputError, match=message):
         read(edf)
     assert capfd.readouterr().out == ""
+
+
+@pytest.mark.parametrize(("mu", "encoding"), MICRO)
+def test_edf_in_microvolts(edf, mu, encoding):
+    edf.write_bytes(edf.read_bytes().replace(b"uV ", f"{mu}V".encode(encoding).ljust(3), 1))
+    assert read(edf)[1] == pytest.approx(RAMP * 1e-6)
+
+
+@pytest.mark.parametrize("kind", ["EDF", "EDFPLUS", "BDF", "BDFPLUS"])
+def test_edf_samples_are_those_of_pyedflib(tmp_path, kind):
+    path, top = tmp_path / "r.edf", 2**23 if "BDF" in kind else 2**15
+    header = {"dimension": "mV", "physical_min": 3, "physical_max": -7, "sample_frequency": 100}
+    header |= {"digital_min": -top, "digital_max": top - 1}
+    counts = np.random.default_rng(1).integers(-top, top, (2, 1000), dtype=np.int32)
+    with pyedflib.EdfWriter(str(path), 2, getattr(pyedflib, f"FILETYPE_{kind}")) as writer:
+        writer.setSignalHeaders([{"label": label, **header} for label in "ab"])
+        writer.writeSamples(list(counts), digital=True)
+    with pyedflib.EdfReader(str(path)) as reader:
+        expected = reader.readSignal(1)[123:579] / 1e3
+    assert read(path, channel="b", start=1.23, duration=4.56)[1] == pytest.approx(expected)
+
+
+def test_edf_plus_d_plays_wherever_it_has_no_gap(edf):
+    raw = edf.read_bytes().replace(b"EDF+C", b"EDF+D")
+    edf.write_bytes(raw)
+    assert read(edf)[1] == pytest.approx(RAMP * 1e-6)
+    for second in range(9, 3, -1):
+        raw = raw.replace(b"+%d\x14\x14\0" % second, b"+%d\x14\x14" % (second + 10))
+    edf.write_bytes(raw)
+    assert read(edf, duration=4.0)[1] == pytest.approx(RAMP[:400] * 1e-6)
+    recording, volts = read(edf, start=14.5)
+    assert (recording.start, volts) == (14.5, pytest.approx(RAMP[450:] * 1e-6))
+    for span in ({}, {"duration": 4.01}, {"start": 5.0, "duration": 1.0}, {"start": 13.99}):
+        with pytest.raises(InputError, match="gap from 4 s to 14 s"):
+            read(edf, **span)
 
 
 def test_csv_options_are_refused_elsewhere(edf):

@@ -1,113 +1,117 @@
-"""EDF, EDF+ and BDF files, through pyEDFlib."""
+"""EDF, EDF+ and BDF files."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 
-import pyedflib
+import numpy as np
 
 from afeflow._base.errors import InputError
-from afeflow._biopotential.record.readers.selection import Recording, Selection, find_channel
-from afeflow._biopotential.record.spool import Spool, block_ranges
+from afeflow._biopotential.record.readers.edf_header import (
+    Layout,
+    Signal,
+    read_layout,
+    read_signals,
+)
+from afeflow._biopotential.record.readers.selection import (
+    Recording,
+    Selection,
+    find_channel,
+    gap_between,
+)
+from afeflow._biopotential.record.spool import BLOCK, Samples, Spool, block_ranges
 
-_HEADER_BYTES = 256  # for the file, and again for each signal
-_BYTES_BEFORE_SAMPLE_COUNTS = 216  # for each signal
+_ONSET = re.compile(rb"([-+]\d+(?:\.\d*)?)[\x14\x15]")
+
+
+@dataclass
+class _Stretch:
+    """Data records that follow each other without a gap, in samples of one signal."""
+
+    begin: int  # in time, from the file's first sample
+    end: int
+    stored_at: int
 
 
 def read_edf(path: Path, selection: Selection) -> Recording:
-    _check_whole(path)
-    try:
-        reader = pyedflib.EdfReader(str(path), pyedflib.DO_NOT_READ_ANNOTATIONS)
-    except OSError as error:
-        cause = str(error).removeprefix(f"{path}: ")
-        raise InputError(f"{path}: {cause}. Export it again as EDF or EDF+C.") from error
-    with reader:
-        names = reader.getSignalLabels()
-        if not names:
-            raise InputError(f"{path}: holds annotations only. Name the file with the signals.")
-        index = find_channel(path, names, selection.channel) if selection.channel else 0
-        name = names[index].rstrip(". ")
-        unit = reader.getPhysicalDimension(index)
-        scale = selection.volts_per_number(f"{path}: channel {name}", unit)
-        rate = float(reader.getSampleFrequency(index))
-        first, stop = selection.sample_range(path, rate, int(reader.getNSamples()[index]))
-        blocks = (
-            reader.readSignal(index, begin, end - begin) * scale
-            for begin, end in block_ranges(first, stop)
-        )
-        return Recording(path, name, first / rate, Spool(rate, blocks))
-
-
-@dataclass(frozen=True)
-class _Layout:
-    """Where the data records lie. pyEDFlib refuses a damaged file but does not say where."""
-
-    records: int
-    record_seconds: float
-    signal_bytes: list[int]
-    labels: list[str]
-    discontinuous: bool
-
-    def offset(self, record: int, signal: int = 0) -> int:
-        header = _HEADER_BYTES * (1 + len(self.labels))
-        return header + record * sum(self.signal_bytes) + sum(self.signal_bytes[:signal])
-
-
-def _read_layout(path: Path) -> _Layout:
-    with path.open("rb") as file:
-        head = file.read(_HEADER_BYTES)
-        signals = int(head[252:256])
-        table = file.read(_HEADER_BYTES * max(signals, 0))
-    if signals < 1 or len(table) < _HEADER_BYTES * signals:
-        raise ValueError("short header")
-    counts = table[_BYTES_BEFORE_SAMPLE_COUNTS * signals :]
-    width = 3 if head.startswith(b"\xffBIOSEMI") else 2
-    sizes = [width * int(counts[8 * i : 8 * i + 8]) for i in range(signals)]
-    if min(sizes) < 1:
-        raise ValueError("empty signal")
-    return _Layout(
-        records=int(head[236:244]),
-        record_seconds=float(head[244:252]),
-        signal_bytes=sizes,
-        labels=[table[16 * i : 16 * i + 16].decode("latin-1").strip() for i in range(signals)],
-        discontinuous=head[192:197] in (b"EDF+D", b"BDF+D"),
-    )
-
-
-def _check_whole(path: Path) -> None:
-    try:
-        layout = _read_layout(path)
-    except ValueError as error:
-        raise InputError(f"{path}: its header is cut off, or it is not an EDF file.") from error
-    stored = (path.stat().st_size - layout.offset(0)) // sum(layout.signal_bytes)
-    end = f"{stored * layout.record_seconds:g} s"
-    if layout.records < 0:
-        raise InputError(
-            f"{path}: the recorder never closed it: the header gives no length, and the data "
-            f"stop at {end}. Export it again."
-        )
-    if stored < layout.records:
-        raise InputError(
-            f"{path}: cut off at {end}, in data record {stored + 1} of the {layout.records} "
-            "that its header promises. Copy it again."
-        )
+    layout = read_layout(path)
+    every = read_signals(path, layout)
+    signals = [signal for signal in every if not signal.is_annotations]
+    if not signals:
+        raise InputError(f"{path}: holds annotations only. Name the file with the signals.")
+    names = [signal.label for signal in signals]
+    signal = signals[find_channel(path, names, selection.channel) if selection.channel else 0]
+    name = signal.label.rstrip(". ")
+    if not signal.gain or layout.record_seconds <= 0:
+        raise InputError(f"{path}: channel {name} has no range or no rate. Export it again.")
+    scale = selection.volts_per_number(f"{path}: channel {name}", signal.unit)
+    per_record = layout.signal_bytes[signal.index] // layout.sample_bytes
+    rate = per_record / layout.record_seconds
     if layout.discontinuous:
-        raise InputError(
-            f"{path}: it is discontinuous (EDF+D){_first_gap(path, layout)}. "
-            "Export a continuous part as EDF+C."
-        )
+        stretches = _stretches(_onsets(path, layout, every), rate, per_record)
+    else:
+        stretches = [_Stretch(0, layout.records * per_record, 0)]
+    first, stop = selection.sample_range(path, rate, max(each.end for each in stretches))
+    stretch = _holding(path, stretches, rate, first, stop)
+    shift = stretch.stored_at - stretch.begin
+    counts = _counts(path, layout, signal, first + shift, stop + shift)
+    blocks = ((block * signal.gain + signal.zero) * scale for block in counts)
+    return Recording(path, name, first / rate, Spool(rate, blocks))
 
 
-def _first_gap(path: Path, layout: _Layout) -> str:
-    clocks = [i for i, label in enumerate(layout.labels) if label.endswith("DF Annotations")]
-    expected = None
+def _onsets(path: Path, layout: Layout, signals: list[Signal]) -> Iterator[float]:
+    """The time of each data record, which opens its first signal of annotations."""
+    clock = next((signal.index for signal in signals if signal.is_annotations), None)
     with path.open("rb") as file:
-        for record in range(layout.records if clocks else 0):
-            file.seek(layout.offset(record, clocks[0]))
-            onset = re.match(rb"[-+]\d+(\.\d+)?", file.read(32))
+        for record in range(layout.records):
+            file.seek(layout.offset(record, clock or 0))
+            onset = None if clock is None else _ONSET.match(file.read(layout.signal_bytes[clock]))
             if not onset:
-                break
-            if expected is not None and abs(float(onset[0]) - expected) > 1e-4:
-                return f", with a gap from {expected:g} s to {float(onset[0]):g} s"
-            expected = float(onset[0]) + layout.record_seconds
-    return ""
+                raise InputError(
+                    f"{path}: it is discontinuous (EDF+D), but data record {record + 1} does not "
+                    "give its time. Export it again."
+                )
+            yield float(onset[1])
+
+
+def _stretches(onsets: Iterator[float], rate: float, per_record: int) -> list[_Stretch]:
+    origin = start = next(onsets)
+    stretches = [_Stretch(0, per_record, 0)]
+    for record, onset in enumerate(onsets, 1):
+        last = stretches[-1]
+        # Onsets are rounded, so a record may lie up to half a sample from its place.
+        if abs((onset - start) * rate - (last.end - last.begin)) < 0.5:
+            last.end += per_record
+        else:
+            start, begin = onset, round((onset - origin) * rate)
+            stretches.append(_Stretch(begin, begin + per_record, record * per_record))
+    return stretches
+
+
+def _holding(path: Path, stretches: list[_Stretch], rate: float, first: int, stop: int) -> _Stretch:
+    for before, after in pairwise(stretches):
+        low, high = sorted((before.end, after.begin))
+        if first < high and low < stop:
+            cause = "the data records overlap" if after.begin < before.end else "there is a gap"
+            raise gap_between(path, low / rate, high / rate, cause)
+    return next(each for each in stretches if each.begin <= first and stop <= each.end)
+
+
+def _counts(path: Path, layout: Layout, signal: Signal, first: int, stop: int) -> Iterator[Samples]:
+    size, width = layout.signal_bytes[signal.index], layout.sample_bytes
+    per_record, stride = size // width, sum(layout.signal_bytes)
+    column = sum(layout.signal_bytes[: signal.index])
+    records = block_ranges(
+        first // per_record, -(-stop // per_record), max(16 * BLOCK // stride, 1)
+    )
+    with path.open("rb") as file:
+        for begin, end in records:
+            file.seek(layout.offset(begin))
+            raw = np.frombuffer(file.read((end - begin) * stride), np.uint8).reshape(-1, stride)
+            # As the high bytes of 32 bits, samples of 16 and of 24 both keep their sign.
+            wide = np.zeros(((end - begin) * per_record, 4), np.uint8)
+            wide[:, -width:] = raw[:, column : column + size].reshape(-1, width)
+            counts, at = wide.view("<i4")[:, 0] >> 8 * (4 - width), begin * per_record
+            yield counts[max(first - at, 0) : stop - at].astype(np.float64)

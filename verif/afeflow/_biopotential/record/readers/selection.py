@@ -125,5 +125,12 @@ def gap(place: str, time: float, cause: str) -> InputError:
     )
 
 
+def gap_between(path: Path, begin: float, end: float, cause: str) -> InputError:
+    return InputError(
+        f"{path}: {cause} from {begin:.10g} s to {end:.10g} s. "
+        "Play the part before or after it with --start and --duration."
+    )
+
+
 def _plain(name: str) -> str:
     return name.strip(" .").casefold()  # some EDF files pad labels with dots
