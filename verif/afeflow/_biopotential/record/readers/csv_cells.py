@@ -1,5 +1,6 @@
 """Numbers, times and column headings as spreadsheets and instruments spell them."""
 
+import csv
 import math
 import re
 import unicodedata
@@ -46,6 +47,21 @@ def clean(cell: str) -> str:
     if not cell.isascii():
         cell = unicodedata.normalize("NFKC", cell)  # full-width forms, and every kind of space
     return cell.strip().strip("'\"\u200b\ufeff").strip().replace("\u2212", "-")
+
+
+def split(line: str, delimiter: str) -> list[str]:
+    """One reader a line: a reader of the whole file lets a stray quote swallow the next rows."""
+    line = line.strip() if delimiter == " " else line.rstrip("\r\n")
+    if delimiter and '"' in line:
+        return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    return line.split(delimiter.strip(" ") or None) if delimiter else [line]
+
+
+def clean_row(line: str, delimiter: str) -> list[str]:
+    row = [clean(cell) for cell in split(line, delimiter)]
+    while row and not row[-1]:
+        row.pop()
+    return row
 
 
 def parse_number(cell: str, decimal: str) -> float | None:
@@ -97,6 +113,8 @@ class Heading:
 
     @property
     def is_counter(self) -> bool:
+        if "sequence" in (self.name.casefold(), self.unit.casefold()):
+            return True
         return not self.unit and bool(_COUNTER_NAMES.fullmatch(self.name.casefold()))
 
     @property
@@ -111,11 +129,14 @@ def is_unit(text: str) -> bool:
 
 def parse_heading(text: str, unit_below: str = "") -> Heading:
     """Split `ECG (mV)`, `ECG [mV]`, `ecg_mV` or `ECG in mV` into a name and a unit."""
+    unit_below = "" if unit_below.casefold() == "value" else unit_below
     bracketed = _BRACKETED.fullmatch(text)
     if bracketed and (is_unit(bracketed[2]) or not unit_below):
         return Heading(text, bracketed[1] or text, bracketed[2])
     if unit_below:
         return Heading(text, text, unit_below.strip("()[]"))
+    if scope := re.fullmatch(r"(CH\d)(m?V)", text):
+        return Heading(text, scope[1], scope[2])
     suffixed = _SUFFIXED.fullmatch(text)
     # "V" and "Lead V" name a chest lead as often as they give a unit.
     names_a_lead = re.fullmatch(r"(?i).*lead_v|.*(?<! in)(?<!,)[ -]v", text)

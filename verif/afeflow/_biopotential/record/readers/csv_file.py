@@ -1,5 +1,6 @@
 """Text recordings with one sample a row."""
 
+import re
 from itertools import islice
 from pathlib import Path
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from afeflow._base.errors import InputError
 from afeflow._biopotential.record.readers import csv_cells as cells
+from afeflow._biopotential.record.readers.csv_rate import stated_rate
 from afeflow._biopotential.record.readers.csv_rows import Clock, Rows
 from afeflow._biopotential.record.readers.csv_table import Table, find_table
 from afeflow._biopotential.record.readers.csv_time import even_step
@@ -20,6 +22,7 @@ from afeflow._biopotential.record.readers.selection import (
 from afeflow._biopotential.record.spool import BLOCK, Spool
 
 _RATE_AGREEMENT = 1e-3
+_TEKTRONIX_TIME = 3  # the column after its settings
 
 
 def read_csv(path: Path, selection: Selection) -> Recording:
@@ -29,10 +32,11 @@ def read_csv(path: Path, selection: Selection) -> Recording:
     heading = table.headings[column]
     name = heading.name or f"column {column + 1}"
     place = f'{path}: column "{heading.text}"' if heading.text else f"{path}: {name}"
-    scale = selection.volts_per_number(place, heading.unit)
-    clock = _clock(table, selection, time_column)
+    scale = selection.volts_per_number(place, _unit(table, column))
     used = [i for i in (time_column, column) if i is not None]
-    rows = Rows(table, clock, column, selection.decimal or table.decimal_mark(used))
+    decimal = selection.decimal or table.decimal_mark(used)
+    clock = _clock(table, selection, time_column, decimal)
+    rows = Rows(table, clock, column, decimal or ".")
     seconds = clock.seconds or rows.seconds_from_rate()
 
     lines, times, volts = Spool(1), Spool(1), Spool(1)
@@ -45,6 +49,18 @@ def read_csv(path: Path, selection: Selection) -> Recording:
         raise InputError(f"{path}: the span holds fewer than two samples. Choose a longer one.")
     volts.rate = _rate(path, clock, *even_step(path, times, lines, seconds))
     return Recording(path, name, times.lowest * seconds, volts, rows.notes)
+
+
+def _unit(table: Table, column: int) -> str:
+    heading, titles, width = table.headings[column], table.titles, len(table.headings)
+    if heading.unit and not titles.units(width) and heading.text not in titles.names(width):
+        return heading.unit
+    # Whole numbers below a gain or a scale may be counts, whatever unit goes with it.
+    if titles.mentions_scaling():
+        found = (cell for _, row in islice(table.rows(), 200) for cell in row[column : column + 1])
+        if not any(re.search(r"[.,]\d*[1-9]|\d[eE]", cell) for cell in found):
+            return ""
+    return heading.unit or titles.common_unit()
 
 
 def _find_column(table: Table, wanted: str, option: str) -> int:
@@ -60,13 +76,19 @@ def _time_column(table: Table, selection: Selection) -> int | None:
             return None
         return _find_column(table, selection.time_column, "--time-column")
     headed = list(enumerate(table.headings))
+    is_indexed = len(headed) > 1 and headed[0][1].is_counter and not _is_empty(table, 0)
     found = (
         [i for i, heading in headed if heading.is_time and heading.unit]
         + [i for i, cell in enumerate(table.first_row) if cells.parse_clock(cell) is not None]
         + [i for i, heading in headed if heading.is_time]
-        + [i for i, heading in headed[:1] if heading.is_counter and len(headed) > 1]
+        + [0] * is_indexed
+        + [_TEKTRONIX_TIME] * table.has_titles_beside
     )
     return found[0] if found else None
+
+
+def _is_empty(table: Table, column: int) -> bool:
+    return not any("".join(row[column : column + 1]) for _, row in islice(table.rows(), 20))
 
 
 def _signal_column(table: Table, selection: Selection, time_column: int | None) -> int:
@@ -76,6 +98,7 @@ def _signal_column(table: Table, selection: Selection, time_column: int | None) 
             raise InputError(f"{table.path}: column {column + 1} is the time. Choose another.")
         return column
     used = [i for i, h in enumerate(table.headings) if h.text or any(table.first_row[i : i + 1])]
+    used = [i for i in used if i >= _TEKTRONIX_TIME or not table.has_titles_beside]
     others = [i for i in used if i != time_column and not table.headings[i].is_time]
     voltages = [i for i in others if table.headings[i].is_voltage]
     if voltages or len(others) == 1:
@@ -88,11 +111,12 @@ def _signal_column(table: Table, selection: Selection, time_column: int | None) 
     )
 
 
-def _clock(table: Table, selection: Selection, column: int | None) -> Clock:
-    path, rate = table.path, selection.rate or table.stated_rate
+def _clock(table: Table, selection: Selection, column: int | None, decimal: str | None) -> Clock:
+    path, rate = table.path, selection.rate
     if rate:
         check_rate(path, rate)
     if column is None:
+        rate = rate or stated_rate(path, table.rate_titles, decimal)
         if rate is None:
             raise InputError(
                 f"{path}: there is no time column. Give the sample rate, such as --rate 500, "
@@ -104,6 +128,11 @@ def _clock(table: Table, selection: Selection, column: int | None) -> Clock:
     stated = cells.SECONDS_IN.get(heading.unit.casefold())
     if any(cells.parse_clock(cell) is not None for cell in table.first_row[column:][:1]):
         stated = 1.0
+    try:
+        rate = rate or stated_rate(path, table.rate_titles, decimal)
+    except InputError:
+        if not (stated or given):  # otherwise the times settle what the titles leave in doubt
+            raise
     if stated and given and stated != given:
         raise InputError(f"{path}: the file's unit of time is not --time-unit. Leave it out.")
     if not (stated or given or rate):

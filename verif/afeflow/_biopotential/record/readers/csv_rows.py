@@ -67,6 +67,11 @@ class Rows:
         column, origin, previous = self._clock.column, None, 0.0
         skipped: list[tuple[int, list[str]]] = []
         count, spacing, last_line = 0, None, self._table.first_line
+        if column is None:
+            for count, (line, row) in enumerate(self._lost_above(), 1):
+                yield line, count - 1, row
+            origin = 0.0
+        first_count = count
         for line, row in self._table.rows():
             time = self._time(_cell(row, column)) if column is not None else self._count(row, count)
             if time is None:
@@ -75,7 +80,7 @@ class Rows:
                 continue
             if skipped:
                 raise self._not_a_number(*skipped[0], column)
-            if column is None and count:
+            if column is None and count > first_count:
                 # With no times to tell, an empty line is a lost sample, unless all are so spaced.
                 spacing = spacing or (2 if line - last_line == 2 and self._spaced() else 1)
                 for empty in range(last_line + spacing, line, spacing):
@@ -89,6 +94,10 @@ class Rows:
             yield line, previous, row
         if skipped:
             self._leave_footer(skipped)
+
+    def _lost_above(self) -> list[tuple[int, list[str]]]:
+        lost = self._table.lost
+        return lost[len(lost) % 2 :: 2] if self._spaced() else lost
 
     def _spaced(self) -> bool:
         return not any(any(row) for _, row in islice(self._table.rows(), 1, 20, 2))

@@ -1,6 +1,5 @@
 """Finds the table in a text file: its delimiter, title rows, headings and decimal mark."""
 
-import csv
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -12,6 +11,9 @@ from typing import TypeVar
 from afeflow._base.errors import InputError
 from afeflow._biopotential.record.readers import csv_cells as cells
 from afeflow._biopotential.record.readers.csv_cells import Heading
+from afeflow._biopotential.record.readers.csv_headings import find_headings
+from afeflow._biopotential.record.readers.csv_rate import is_rate_key
+from afeflow._biopotential.record.readers.csv_titles import Titles
 from afeflow._biopotential.record.readers.lines import read_lines
 
 T = TypeVar("T")
@@ -19,14 +21,10 @@ T = TypeVar("T")
 LINES_EXAMINED = 1000  # the table must start within these
 # A comma is last but for spaces, since it may be a decimal mark between the others.
 _DELIMITERS = ("\t", ";", "|", ",", " ", "")
-_COMMENT_MARKS = "#%"
+_COMMENT_MARKS = "#%/"
 _COULD_BE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _DAMAGED_VALUE = re.compile(
     r"(?i)[^#%:]*\d[.,]\d.*|[-+(]?\d.*|nan|n/?a|null|[-+]?inf|#[a-z/0]+[!?]?"
-)
-_RATE_IN_TITLE = re.compile(
-    r"(?i)(?:sampl\w*[ _]?(?:rate|freq\w*)|\bfs)\W+(\d+(?:\.\d{1,2}|\.\d{4,}|\.0+)?)\s*"
-    r"(k?)(?:hz|hertz|sps)\b"
 )
 
 
@@ -37,15 +35,21 @@ class Table:
     first_line: int  # of the values, from 1
     headings: list[Heading]
     first_row: list[str]
-    stated_rate: float | None
+    titles: Titles
+    rate_titles: list[str]  # the same, with what oscilloscopes write beside the headings
+    lost: list[tuple[int, list[str]]]  # rows with no value just above the first, by line
+
+    @property
+    def has_titles_beside(self) -> bool:
+        return _is_tektronix(self.first_row)
 
     def rows(self) -> Iterator[tuple[int, list[str]]]:
         """Each line from the first values on, with its number. The cells are not yet clean."""
         for number, line in islice(enumerate(read_lines(self.path), 1), self.first_line - 1, None):
-            yield number, _split(line, self.delimiter)
+            yield number, cells.split(line, self.delimiter)
 
-    def decimal_mark(self, columns: Sequence[int]) -> str:
-        """The mark that the numbers prove, reading as far as it takes."""
+    def decimal_mark(self, columns: Sequence[int]) -> str | None:
+        """The mark that the numbers prove, if they do, reading as far as it takes."""
         doubtful = None
         for number, row in self.rows():
             for cell in (cells.clean(row[i]) for i in columns if i < len(row)):
@@ -58,7 +62,7 @@ class Table:
                 f'{self.path}:{doubtful[0]}: "{doubtful[1]}" could hold a decimal mark or a '
                 "thousands separator. Give --decimal comma or --decimal point."
             )
-        return "."
+        return None
 
 
 def find_table(path: Path, decimal: str | None) -> Table:
@@ -66,32 +70,61 @@ def find_table(path: Path, decimal: str | None) -> Table:
     if not any(line.strip() for line in lines):
         raise InputError(f"{path}: the file is empty.")
     delimiter = _find_delimiter(lines)
-    rows = [_clean_row(line, delimiter) for line in lines]
+    lines, lifted = _lift_increment(lines, delimiter or ",")
+    rows = [cells.clean_row(line, delimiter) for line in lines]
     first = _first_values(path, rows)
-    if delimiter == "," and _commas_are_decimal(path, lines, rows, first, decimal):
+    top = first
+    while top and _holds_nothing(rows[top - 1]) and top - 1 not in lifted:
+        top -= 1
+    titles = Titles([line.strip().lstrip(_COMMENT_MARKS).strip() for line in lines[:top]])
+    comments = {i for i, line in enumerate(lines[:top]) if line.strip()[:1] in _COMMENT_MARKS}
+    if delimiter == "," and _commas_are_decimal(path, lines, first, titles, comments, decimal):
         delimiter = ""
-        rows = [_clean_row(line, delimiter) for line in lines]
-    width = _usual_width(rows[first:])
-    above = [line.strip().lstrip(_COMMENT_MARKS) for line in lines[:first]]
-    headings = _headings([_heading_row(line, delimiter, width) for line in above], width)
-    rate = _RATE_IN_TITLE.search("\n".join(above))
-    stated_rate = float(rate[1]) * (1e3 if rate[2] else 1) if rate else None
-    return Table(path, delimiter, first + 1, headings, rows[first], stated_rate)
+        rows = [cells.clean_row(line, delimiter) for line in lines]
+    headings, own_line = find_headings(titles, comments, delimiter, _usual_width(rows[first:]))
+
+    # An empty line below a title only sets the table apart. Below headings it may be a sample.
+    set_apart = top > 0 and own_line is None
+    marked = [i for i in range(top, first) if lines[i].strip(f" \t\r\n,;{delimiter}")]
+    lost = [(i + 1, rows[i]) for i in range(min([*marked, first]) if set_apart else top, first)]
+    if beside := _titles_beside(rows[first:]):
+        titles = Titles([*titles.lines, *[""] * (first - top), *beside])
+    rate_titles = [f"{lifted.get(i, '')}{line}" for i, line in enumerate([*titles.lines, ""])]
+    return Table(path, delimiter, first + 1, headings, rows[first], titles, rate_titles, lost)
 
 
-def _split(line: str, delimiter: str) -> list[str]:
-    """One reader a line: a reader of the whole file lets a stray quote swallow the next rows."""
-    line = line.strip() if delimiter == " " else line.rstrip("\r\n")
-    if delimiter and '"' in line:
-        return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-    return line.split(delimiter.strip(" ") or None) if delimiter else [line]
+def _lift_increment(lines: list[str], delimiter: str) -> tuple[list[str], dict[int, str]]:
+    """Take out the `Start` and `Increment` that stand beside headings, with their values below."""
+    for index, line in enumerate(lines[:-2]):
+        names = cells.clean_row(line, delimiter)
+        at = next((i for i, name in enumerate(names) if is_rate_key(name)), None)
+        if at is None:
+            continue
+        below, further = (cells.clean_row(lines[index + step], delimiter) for step in (1, 2))
+        if _values_in(below[at : at + 1]) and not _values_in(further[at : at + 1] + names):
+            cut = at - (at > 0 and names[at - 1].casefold().startswith("start"))
+            if cut and _values_in(below[:cut]):
+                continue
+            kept = [delimiter.join(row[:cut]) for row in (names, below)]
+            lifted = {index: "", index + 1: f"{names[at]}: {below[at]}; "}
+            return [*lines[:index], *kept, *lines[index + 2 :]], lifted
+    return lines, {}
 
 
-def _clean_row(line: str, delimiter: str) -> list[str]:
-    row = [cells.clean(cell) for cell in _split(line, delimiter)]
-    while row and not row[-1]:
-        row.pop()
-    return row
+def _is_tektronix(first_row: list[str]) -> bool:
+    return first_row[:1] == ["Record Length"] and len(first_row) > 4
+
+
+def _titles_beside(rows: list[list[str]]) -> list[str]:
+    """Tektronix writes its settings to the left of the first samples."""
+    if not _is_tektronix(rows[0]):
+        return []
+    return [f"{row[0]}: {row[1]}" if any(row[:1]) and row[1:] else "" for row in rows[:30]]
+
+
+def _holds_nothing(row: list[str]) -> bool:
+    is_rule = len(row) > 1 and not any(cell.strip("-") for cell in row)
+    return not is_rule and all(cell.casefold() in cells.MISSING for cell in row)
 
 
 def _find_delimiter(lines: list[str]) -> str:
@@ -99,7 +132,7 @@ def _find_delimiter(lines: list[str]) -> str:
     sample = _later_half([line for line in lines if re.search(r"\d", line)])
 
     def score(line: str, delimiter: str) -> int:
-        row = [cells.clean(cell) for cell in _split(line, delimiter)]
+        row = [cells.clean(cell) for cell in cells.split(line, delimiter)]
         if delimiter and len(row) < 2:
             return 0
         values = _values_in(row)
@@ -163,7 +196,12 @@ def _could_be_values(row: list[str]) -> bool:
 
 
 def _commas_are_decimal(
-    path: Path, lines: list[str], rows: list[list[str]], first: int, decimal: str | None
+    path: Path,
+    lines: list[str],
+    first: int,
+    titles: Titles,
+    comments: set[int],
+    decimal: str | None,
 ) -> bool:
     """Whether lines such as `0,125` are one column of decimals, not two of whole numbers."""
     values = [cells.clean(line) for line in lines[first:] if re.search(r"\d", line)]
@@ -171,43 +209,25 @@ def _commas_are_decimal(
         return False
     if decimal:
         return decimal == ","
-    above = next((row for row in reversed(rows[:first]) if row), None)
-    if above is not None:
-        return len(above) == 1 or (cells.is_unit(above[1]) and not cells.is_unit(above[0]))
+    if titles.names(2):
+        return False
+    if titles.names(1):
+        return True
+    if titles.lines:
+        last = len(titles.lines) - 1
+        above = [cells.parse_heading(cell) for cell in cells.clean_row(titles.lines[last], ",")]
+        is_remark = last in comments or titles.is_statement(last, 1)
+        if len(above) == 1 and (above[0].unit or not is_remark):
+            return True
+        if len(above) == 2 and (above[0].is_time or above[0].is_counter):
+            return False
+        if len(above) > 1 and cells.is_unit(above[1].text):
+            return not cells.is_unit(above[0].text)
+        if above and not is_remark:
+            return False
     if any(re.match(r"-0,|.*,0\d", value) for value in values):
         return True
     raise InputError(
         f'{path}:{first + 1}: "{values[0]}" could be one number or two. '
         "Give --decimal comma for one, or --decimal point for two."
     )
-
-
-def _heading_row(line: str, delimiter: str, width: int) -> list[str]:
-    if delimiter == " " and '"' not in line:
-        # Spaces also part the words of one heading, as in `Time (s)  ECG (mV)`.
-        for pattern in (r"\s{2,}", r"\s+(?![\s(\[])"):
-            row = [cells.clean(cell) for cell in re.split(pattern, line.strip())]
-            if len(row) == width:
-                return row
-    return _clean_row(line, delimiter)
-
-
-def _headings(above: list[list[str]], width: int) -> list[Heading]:
-    """From the last row above the values, or the last two if one holds the units."""
-    above = [row for row in above if any(cell.strip("-=_") for cell in row)]
-    names = above[-1] if above else []
-    units: list[str] = []
-    if len(above) > 1 and _is_units_row(names) and len(above[-2]) >= max(width, len(names)):
-        names, units = above[-2], names
-    elif len(names) < width and not any(cells.parse_heading(name).unit for name in names):
-        names = []  # a title, not headings
-    width = max(width, len(names))
-    names, units = ([*row, *[""] * (width - len(row))] for row in (names, units))
-    return [cells.parse_heading(name, unit) for name, unit in zip(names, units, strict=True)]
-
-
-def _is_units_row(row: list[str]) -> bool:
-    """Units alone: `s, mV` is such a row, and `time, mV` and `I, II, V` are not."""
-    named = any(cells.parse_heading(cell).is_time and not cells.is_unit(cell) for cell in row)
-    volts = [cell for cell in row if cells.is_unit(cell)]
-    return bool(volts) and not named and (volts != ["V"] or len(row) == 1)
