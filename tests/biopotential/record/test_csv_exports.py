@@ -105,6 +105,7 @@ def test_watches(read, content):
         ("Sample rate: 1 000 Hz", "{c}", 1000),
         ("Sample rate: 512,125 Hz", "{c}", 512.125),
         ("Sample rate,250,250", "{c}", 250),
+        ("Sample rate: 250 Hz, 2024-02-01", "{c}", 250),
         ("Sample rate: 2.5kSa/s", "{c}", 2500),
         ("Sample rate: 250 Hz, 12 bits", "{c}", 250),
     ],
@@ -122,6 +123,8 @@ def test_rates(read, title, row, rate):
         ("EEG sample rate: 256 Hz\nECG sample rate: 512 Hz", ':2: "512 Hz" gives another rate'),
         ("Sample interval: 4", ':1: "4" gives no rate'),
         ("Sample rate: 1MSa/s", ':1: "1MSa/s" gives no rate'),
+        ("dt: 0.05\ntime unit: ms", ':1: "0.05" may be in ms'),
+        ("Oversampling rate: 64", "no time column"),
         ("Rate: 72\nRR interval: 0.08 s\nFS: 1024", "no time column"),
     ],
 )
@@ -135,6 +138,30 @@ def test_a_doubtful_rate_is_asked_for(read, title, message):
 def test_a_lost_row_shows_in_an_oscilloscopes_index(read):
     with pytest.raises(InputError, match=":6: there is a gap"):
         read(SCOPES["Rigol"].replace("3,0.000000e+00,\n", ""))
+
+
+def test_an_oscilloscopes_times_must_agree_with_its_interval(read):
+    with pytest.raises(InputError, match="times give 250 samples a second, not 500"):
+        read(SCOPES["Tektronix"].replace("Interval,4", "Interval,2"))
+
+
+def test_a_loggers_sequence_number_may_wrap_but_not_skip(read):
+    lines = ["# fs: 250\n", "nSeq,ECG (V)\n", *(f"{i % 16},{i}\n" for i in range(40))]
+    assert read("".join(lines)) == (250, list(range(40)))
+    with pytest.raises(InputError, match=r":23: samples are lost.* from 3 to 5 at 0.080 s"):
+        read("".join(lines[:22] + lines[23:]))
+
+
+def test_a_watch_in_another_language_needs_only_its_rate(read):
+    content = "Nazwa,A\nPróbkowanie,512 Hz\n\nJednostka,µV\n\n" + rows("{v}")
+    assert read(content, rate=512)[1] == pytest.approx([v / 1e6 for v in VALUES])
+
+
+def test_a_given_unit_overrides_the_titles_with_a_warning(tmp_path):
+    (tmp_path / "scope.csv").write_text(SCOPES["Tektronix"])
+    recording = read_recording(tmp_path / "scope.csv", Selection(unit=1e-3))
+    assert recording.volts.highest == pytest.approx(1.5e-3)
+    assert recording.notes == ["scope.csv: its titles say V, and --unit overrides that."]
 
 
 def test_an_index_and_whole_numbers_are_not_one_column_of_decimals(read):

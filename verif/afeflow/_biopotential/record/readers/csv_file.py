@@ -1,5 +1,6 @@
 """Text recordings with one sample a row."""
 
+import math
 import re
 from itertools import islice
 from pathlib import Path
@@ -18,6 +19,7 @@ from afeflow._biopotential.record.readers.selection import (
     check_rate,
     find_channel,
     listed,
+    volts_in,
 )
 from afeflow._biopotential.record.spool import BLOCK, Spool
 
@@ -32,11 +34,13 @@ def read_csv(path: Path, selection: Selection) -> Recording:
     heading = table.headings[column]
     name = heading.name or f"column {column + 1}"
     place = f'{path}: column "{heading.text}"' if heading.text else f"{path}: {name}"
-    scale = selection.volts_per_number(place, _unit(table, column))
+    unit, notes = _unit(table, column, selection.unit)
+    scale = selection.volts_per_number(place, unit)
     used = [i for i in (time_column, column) if i is not None]
     decimal = selection.decimal or table.decimal_mark(used)
     clock = _clock(table, selection, time_column, decimal)
-    rows = Rows(table, clock, column, decimal or ".")
+    counter = None if selection.time_column else _packet_counter(table)
+    rows = Rows(table, clock, column, decimal or ".", counter)
     seconds = clock.seconds or rows.seconds_from_rate()
 
     lines, times, volts = Spool(1), Spool(1), Spool(1)
@@ -48,19 +52,23 @@ def read_csv(path: Path, selection: Selection) -> Recording:
     if len(volts) < 2:
         raise InputError(f"{path}: the span holds fewer than two samples. Choose a longer one.")
     volts.rate = _rate(path, clock, *even_step(path, times, lines, seconds))
-    return Recording(path, name, times.lowest * seconds, volts, rows.notes)
+    return Recording(path, name, times.lowest * seconds, volts, notes + rows.notes)
 
 
-def _unit(table: Table, column: int) -> str:
+def _unit(table: Table, column: int, given: float | None) -> tuple[str, list[str]]:
+    """The unit of a column, and a warning if the user overrides one that only the titles give."""
     heading, titles, width = table.headings[column], table.titles, len(table.headings)
     if heading.unit and not titles.units(width) and heading.text not in titles.names(width):
-        return heading.unit
+        return heading.unit, []
     # Whole numbers below a gain or a scale may be counts, whatever unit goes with it.
     if titles.mentions_scaling():
         found = (cell for _, row in islice(table.rows(), 200) for cell in row[column : column + 1])
         if not any(re.search(r"[.,]\d*[1-9]|\d[eE]", cell) for cell in found):
-            return ""
-    return heading.unit or titles.common_unit()
+            return "", []
+    unit = heading.unit or titles.common_unit()
+    if given and (stated := volts_in(unit)) and not math.isclose(given, stated):
+        return "", [f"{table.path.name}: its titles say {unit}, and --unit overrides that."]
+    return unit, []
 
 
 def _find_column(table: Table, wanted: str, option: str) -> int:
@@ -85,6 +93,10 @@ def _time_column(table: Table, selection: Selection) -> int | None:
         + [_TEKTRONIX_TIME] * table.has_titles_beside
     )
     return found[0] if found else None
+
+
+def _packet_counter(table: Table) -> int | None:
+    return next((i for i, heading in enumerate(table.headings) if heading.name == "nSeq"), None)
 
 
 def _is_empty(table: Table, column: int) -> bool:
@@ -127,6 +139,8 @@ def _clock(table: Table, selection: Selection, column: int | None, decimal: str 
     given = cells.SECONDS_IN[selection.time_unit] if selection.time_unit else None
     stated = cells.SECONDS_IN.get(heading.unit.casefold())
     if any(cells.parse_clock(cell) is not None for cell in table.first_row[column:][:1]):
+        stated = 1.0
+    if not (stated or given or rate or heading.is_counter) and table.titles.time_is_in_seconds():
         stated = 1.0
     try:
         rate = rate or stated_rate(path, table.rate_titles, decimal)

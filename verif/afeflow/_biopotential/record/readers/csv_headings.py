@@ -33,6 +33,8 @@ def find_headings(
     names, units = ([*row, *[""] * (width - len(row))] for row in (names, units))
     headings = [cells.parse_heading(name, unit) for name, unit in zip(names, units, strict=True)]
     is_remark = own_line in comments and not any(heading.unit for heading in headings)
+    # A watch's `Unit,µV` in any language: the last of several titles.
+    is_remark |= len(rows) > 2 and width == 1 and bool(re.search(r"\w[,;\t]\w+V$", names[0]))
     return headings, None if is_remark else own_line
 
 

@@ -11,7 +11,8 @@ from afeflow._biopotential.record.readers.selection import HIGHEST_RATE, LOWEST_
 
 _ALONE = r"(?<![^\W\d] )(?<![\w-])"  # as opposed to `heart rate` or `RR interval`
 _RATE_KEY = (
-    r"sampl\w*[ _-]?(?:rate|freq(?:uency)?)|samples[ _]?per[ _]?sec(?:ond)?|\bs(?:rate|freq)|\bfs"
+    r"(?<!over)(?<!down)(?<!sub)(?<!up)sampl\w*[ _-]?(?:rate|freq(?:uency)?)"
+    r"|samples[ _]?per[ _]?sec(?:ond)?|\bs(?:rate|freq)|\bfs"
     r"|(?:abtast|mess)(?:rate|frequenz)|(?:fréquence|taux) d.échantillonnage"
     rf"|frecuencia de muestreo|frequenza di campionamento|{_ALONE}(?P<vague>(?:data[ _]?)?rate)"
 )
@@ -29,9 +30,13 @@ _VALUE = r"(?i)(?:ch\d:)?(?P<number>{digits}) ?[(\[]?(?P<unit>[^\W\d][^\s,;|\"'(
 _WHOLE, _PARTED = (
     re.compile(_VALUE.format(digits=_DIGITS.format(marks=marks))) for marks in (".,", ".")
 )
-_NEXT = re.compile(r"""(?i)["']?\s*[,;|\t/]\s*["']?(?=(?:ch\d:)?\d)""")
+_NEXT = re.compile(r"""(?i)["']?\s*[-,;|\t/]\s*["']?(?=(?:ch\d:)?\d)""")
 _PER_SECOND = re.compile(
     r"(?i)(k|kilo|(?-i:M|G))?(?:hz|hertz|sps|(?:s|sa|samples?)/s(?:ec(?:ond)?)?)?"
+)
+_UNIT_APART = re.compile(
+    r"(?i)(?:time|horizontal|rate|fs|freq\w*|interval|period|dt|\bx)[ _]?units?\W+"
+    r"([kM]hz|[muµμn]s|milli|micro|nano)"
 )
 _MULTIPLES = {"": 1.0, "k": 1e3, "kilo": 1e3, "m": 1e6, "g": 1e9}
 _WAY_OUT = "Give the sample rate, such as --rate 500"
@@ -56,6 +61,9 @@ def stated_rate(path: Path, titles: Sequence[str], decimal: str | None) -> float
                 rate = _rate(place, key, value, "." if '":' in key["joint"] else decimal)
                 if rate is None:
                     continue
+                has_unit = value["unit"] or key["bracketed"] or key["suffix"]
+                if not has_unit and (apart := _UNIT_APART.search("\n".join(titles))):
+                    raise InputError(f'{place}: "{text}" may be in {apart[1]}. {_WAY_OUT}.')
                 first = first or (line, text, rate)
                 if not math.isclose(rate, first[2], rel_tol=1e-3):
                     raise InputError(
@@ -72,7 +80,8 @@ def _values(key: re.Match[str]) -> Iterator[re.Match[str]]:
     assert whole
     listed = "[" in joint or ("," in joint and not joint.endswith('"') and not whole["unit"])
     pattern, at = _PARTED if listed else _WHOLE, key.end()
-    while value := pattern.match(title, at):
+    # After `250 Hz`, a bare number is something else.
+    while (value := pattern.match(title, at)) and (value["unit"] or listed or not whole["unit"]):
         yield value
         if not (further := _NEXT.match(title, value.end())):
             return

@@ -28,7 +28,12 @@ class Clock:
 
 
 class Rows:
-    def __init__(self, table: Table, clock: Clock, column: int, decimal: str) -> None:
+    def __init__(
+        self, table: Table, clock: Clock, column: int, decimal: str, counter: int | None
+    ) -> None:
+        """`counter` is a column that numbers the rows, and wraps at a power of two."""
+        self._counter = counter
+        self._last_number: int | None = None
         self._table, self._clock, self._column, self._decimal = table, clock, column, decimal
         self.notes: list[str] = []
         self._step = usual_step(np.array([time for _, time, _ in islice(self._timed(), 200)]))
@@ -56,6 +61,8 @@ class Rows:
                 if latest < stop - 2 * step:
                     raise gap(f"{path}:{line}", latest * seconds, "the span runs into a gap")
                 return
+            if started and self._counter is not None:
+                self._check_number(line, _cell(row, self._counter), time * seconds)
             if started:
                 yield line, time, self._value(line, row, time * seconds)
             latest = max(latest, time)
@@ -94,6 +101,15 @@ class Rows:
             yield line, previous, row
         if skipped:
             self._leave_footer(skipped)
+
+    def _check_number(self, line: int, cell: str, time: float) -> None:
+        last, number = self._last_number, int(cell) if cell.isdecimal() else None
+        self._last_number = number
+        if last is None or number is None or number == last + 1:
+            return
+        if number or last & (last + 1):
+            cause = f"samples are lost: the sequence number goes from {last} to {number}"
+            raise gap(f"{self._table.path}:{line}", time, cause)
 
     def _lost_above(self) -> list[tuple[int, list[str]]]:
         lost = self._table.lost

@@ -89,7 +89,7 @@ def find_table(path: Path, decimal: str | None) -> Table:
     lost = [(i + 1, rows[i]) for i in range(min([*marked, first]) if set_apart else top, first)]
     if beside := _titles_beside(rows[first:]):
         titles = Titles([*titles.lines, *[""] * (first - top), *beside])
-    rate_titles = [f"{lifted.get(i, '')}{line}" for i, line in enumerate([*titles.lines, ""])]
+    rate_titles = [lifted.get(i) or line for i, line in enumerate([*titles.lines, ""])]
     return Table(path, delimiter, first + 1, headings, rows[first], titles, rate_titles, lost)
 
 
@@ -106,7 +106,7 @@ def _lift_increment(lines: list[str], delimiter: str) -> tuple[list[str], dict[i
             if cut and _values_in(below[:cut]):
                 continue
             kept = [delimiter.join(row[:cut]) for row in (names, below)]
-            lifted = {index: "", index + 1: f"{names[at]}: {below[at]}; "}
+            lifted = {index: "", index + 1: f"{names[at]}: {below[at]}"}
             return [*lines[:index], *kept, *lines[index + 2 :]], lifted
     return lines, {}
 

@@ -17,6 +17,7 @@ _NAME_KEYS = (
 _UNIT_KEY = r"(?:(?:vertical|y|signal|data)[ _]?)?units?|einheit|unité|unidade?|unità|eenheid"
 _SCALING = re.compile(
     r"(?i)gain|(?<!vertical )(?<!horizontal )scal|factor|lsb|resolution|sensitiv|mult|counts"
+    r"|v_?ref|adc|bits"
 )
 
 
@@ -42,6 +43,9 @@ class Titles:
         units = [unit for unit in units if unit.casefold() not in cells.SECONDS_IN]
         scales = set(map(volts_in, units))
         return units[0] if len(scales) == 1 and None not in scales else ""
+
+    def time_is_in_seconds(self) -> bool:
+        return self._lists("horizontal units?") in ([["s"]], [["S"]])
 
     def mentions_scaling(self) -> bool:
         return any(map(_SCALING.search, self.lines))
