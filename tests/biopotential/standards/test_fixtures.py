@@ -81,6 +81,19 @@ def test_input_impedance_is_that_of_the_worse_lead(lab):
     assert lab.cells["capacitive"].startswith("pass")
 
 
+def test_input_impedance_is_also_taken_under_either_offset(lab):
+    results = lab.run(
+        "input_impedance: {frequencies: 10, offset: 300m, network: {r: 100k}, max_loss: 6%}",
+        lab.design("plain"),
+        lab.design("clamped", g_clamp=1e-6),
+        lab.design("stuck", dc_high=0.2),
+    )
+    assert results["clamped", "10Hz.loss"].value == pytest.approx(100e3 / 1.1e6, rel=1e-3)
+    assert lab.cells["clamped"].startswith("FAIL 9.1 %")
+    assert lab.cells["stuck"] == "FAIL signal lost (0% kept)"
+    assert lab.cells["plain"].startswith("pass")
+
+
 def test_range_shows_clipping_at_the_output_the_adc_and_under_either_offset(lab):
     results = lab.run(
         "range: {amplitude: 5m, offset: 300m, max_error: 5%}",

@@ -12,6 +12,18 @@ def test_the_built_in_standards_use_every_test():
     assert {row.test for row in rows_of(load_standards([]), TEST_NAMES)} == set(TEST_NAMES)
 
 
+@pytest.mark.parametrize("name", ["iec60601-2-25", "iec60601-2-27", "iec60601-2-47"])
+def test_input_impedance_runs_at_both_offsets(name):
+    for row in rows_of(load_standards([name]), ["input_impedance"]):
+        assert {run.params["offset"] for run in row.figure.runs} == {0, 0.3, -0.3}
+
+
+def test_the_ambulatory_common_mode_source_is_2v8_and_unconfirmed():
+    rows = rows_of(load_standards(["iec60601-2-47"]), ["common_mode"])
+    found = {(row.figure.runs[-1].params["source"], row.entry.unconfirmed) for row in rows}
+    assert found == {(2.8, True)}
+
+
 def test_entries_that_give_the_same_figure_are_both_kept(lab):
     entries = "[{amplitude: 5m, max_error: 5%}, {amplitude: 1m, max_error: 1%}]"
     rows = rows_of(load_standards([str(lab.standard(f"range: {entries}"))]), TEST_NAMES)

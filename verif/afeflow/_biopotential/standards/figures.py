@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import singledispatch
+from itertools import product
 from typing import Any, NamedTuple
 
 from afeflow._base.quantity import format_quantity
@@ -104,12 +105,16 @@ def _common_mode(test: limits.CommonMode) -> Iterator[Figure]:
 def _input_impedance(test: limits.InputImpedance) -> Iterator[Figure]:
     for hz in test.frequencies:
         runs = []
-        for lead, share in (("p", 1.0), ("n", 0.0)):
-            loaded: dict[str, Any] = _networks(test.network, [lead])
-            runs += [_gain_at(hz, share_p=share), _gain_at(hz, share_p=share, **loaded)]
+        for offset, (lead, share) in product(_offsets(test.offset), [("p", 1.0), ("n", 0.0)]):
+            direct: dict[str, Any] = {"share_p": share, "offset": offset}
+            loaded = direct | _networks(test.network, [lead])
+            runs += [_gain_at(hz, **direct), _gain_at(hz, **loaded)]
         text = f"at {hz:g} Hz; the worse lead, driven against the others"
+        text += f", on up to +-{_volts(test.offset)}" if test.offset else ""
         yield Figure(f"{hz:g}Hz", f"Impedance {text}", "ohm", readings.impedance, runs, test.min)
         yield Figure(f"{hz:g}Hz.loss", f"Loss {text}", "", readings.loss, runs, max=test.max_loss)
+        if test.offset:
+            yield _tone_guard(f"{hz:g}Hz.signal_kept", readings.gain_kept, runs)
 
 
 @_figures.register

@@ -90,6 +90,7 @@ class CommonMode(Entry):
 class InputImpedance(Entry):
     frequencies: Frequencies
     network: Network = Network(r=620e3, c=4.7e-9)
+    offset: Quantity = 0.0
     min: Positive | None = None
     max_loss: Fraction | None = None
 

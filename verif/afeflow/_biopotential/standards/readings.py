@@ -14,6 +14,7 @@ from afeflow.measures import at, band_rms, maximum, mean, minimum, peak_to_peak,
 
 # Less gain than this is leakage through a saturated or miswired amplifier.
 _LEAST_GAIN = 0.01
+_SATURATED = 0.1  # of the gain with no offset
 _PULSE_TAIL_S = 20e-3  # after a pulse, left to the low-pass filter
 _PULSE_BOX_S = 10e-3  # the baseline is averaged over this, which takes out chopper ripple
 
@@ -58,6 +59,10 @@ def impedance(*pairs: Data) -> float:
     admittance = 1 / _param(run, "r_p") + 2j * pi * _param(run, "reference") * _param(run, "c_p")
     loading = max(abs(1 / ratio - 1) if ratio else np.inf for ratio in _loaded_over_direct(pairs))
     return float(1 / abs(admittance) / max(loading, 1e-12))
+
+
+def gain_kept(*pairs: Data) -> float:
+    return min(_kept_under_offset(pairs))
 
 
 def range_error(calibration: Data, *runs: Data) -> float:
@@ -139,13 +144,21 @@ def _relative_gain(run: Data) -> Wave:
     return window(abs(run.wave("gain")), _param(run, "low"), _param(run, "high")) / _gain(run)
 
 
+def _kept_under_offset(pairs: tuple[Data, ...]) -> list[float]:
+    """Each pair's gain without the network, against that of the same lead with no offset."""
+    frequency, direct = _param(pairs[0], "reference"), pairs[::2]
+    plain = {_param(run, "share_p"): _gain(run) for run in direct if not _param(run, "offset")}
+    return [abs(_complex_gain(run, frequency)) / plain[_param(run, "share_p")] for run in direct]
+
+
 def _loaded_over_direct(pairs: tuple[Data, ...]) -> list[complex]:
+    """Where an offset saturates the front end the ratio means nothing, and `gain_kept` fails."""
     frequency = _param(pairs[0], "reference")
-    for direct in pairs[::2]:
-        _gain(direct)
+    each = zip(pairs[::2], pairs[1::2], _kept_under_offset(pairs), strict=True)
     return [
         _complex_gain(loaded, frequency) / _complex_gain(direct, frequency)
-        for direct, loaded in zip(pairs[::2], pairs[1::2], strict=True)
+        for direct, loaded, kept in each
+        if kept > _SATURATED
     ]
 
 

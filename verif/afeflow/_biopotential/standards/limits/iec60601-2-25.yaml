@@ -5,7 +5,7 @@ setting: ecg
 tests:
   noise: {band: [0.1, 150], max: 30u, note: the band is assumed}
   common_mode: {frequencies: [50, 60], offset: 300m, max: 1m}
-  input_impedance: {frequencies: [0.67, 40], max_loss: 0.2}
+  input_impedance: {frequencies: [0.67, 40], offset: 300m, max_loss: 0.2}
   range: {amplitude: 5m, offset: 300m, max_error: 0.05}
   response:
     - {reference: 10, band: [0.67, 40], min: 0.9, max: 1.1}
