@@ -133,7 +133,13 @@ class Rows:
         return count if any(found) and not is_total else None
 
     def _value(self, line: int, row: list[str], time: float) -> float:
-        place, cell = f"{self._table.path}:{line}", _cell(row, self._column)
+        cell = _cell(row, self._column)
+        value = cells.parse_number(cell, self._decimal)
+        if value is not None and len(self._table.first_row) <= len(row) <= len(
+            self._table.headings
+        ):
+            return value  # nearly every row
+        place = f"{self._table.path}:{line}"
         if not row:
             raise InputError(
                 f"{place}: the line is empty, which with no time column is a lost sample at "
@@ -147,7 +153,6 @@ class Rows:
             )
         if 0 < len(row) < len(self._table.first_row) and (not cell or self._column == len(row) - 1):
             raise gap(place, time, "the row is cut off")
-        value = cells.parse_number(cell, self._decimal)
         if value is not None:
             return value
         if cell.casefold() in cells.MISSING:
