@@ -99,15 +99,43 @@ _SIMULATORS = {
         "Move that frequency a little.",
     ),
     "icarus": (
-        "Icarus Verilog warned while it compiled or ran the design.",
+        "Icarus Verilog warned of a port, a net or a memory file, or the design called `$warning`.",
         "Mend the line that it names.",
     ),
 }
 
 _MEASURES = {
     "coarse-grid": (
-        "The points of a sweep are too far apart for the peak or crossing that is measured.",
-        "Simulate more points there.",
+        "The points are too far apart for the peak, crossing or integral that is measured.",
+        "Simulate more points there. For a record with no values between them, use `samples()`.",
+    ),
+    "partial-overlap": (
+        "Two waves were combined, and the measure left out a part that only one of them covers.",
+        "Simulate both over the same range, or name the range with `window()`.",
+    ),
+    "sweep-start": (
+        "A measure takes its reference from the start of a sweep, where the response is not plain.",
+        "Start the sweep lower, or give the reference frequency.",
+    ),
+    "reverse-sweep": (
+        "Crossings were counted in the order of a falling sweep. The other order gives another.",
+        "Take a `window()`, whose axis always rises.",
+    ),
+    "wrapped-phase": (
+        "A value or crossing was read where a phase wraps round.",
+        "Take `phase()` of the complex wave. It is unwrapped, and in degrees.",
+    ),
+    "ambiguous-edge": (
+        "The edges of two waves pair up in more than one way, or periods differ in length.",
+        "Take a `window()` round the edges that are meant, or give `nth`.",
+    ),
+    "small-swing": (
+        "A converter's record spans under 1 % of the full scale, as if their units differed.",
+        "Give both in codes or both in volts, and drive the converter over its range.",
+    ),
+    "non-monotonic": (
+        "A converter's codes step back along a ramp. INL and DNL from counted codes hide that.",
+        "Look at the codes against the input.",
     ),
 }
 

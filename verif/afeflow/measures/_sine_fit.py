@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from afeflow._base.wave import Array, Wave
+from afeflow.measures._arguments import a_wave, doubt_dropped
 
 MIN_SAMPLES = 64
 MIN_CYCLES = 2
@@ -32,6 +33,9 @@ def rms(values: Array) -> float:
 
 
 def real_values(wave: Wave) -> Array:
+    if a_wave(wave)._traits.scale == "dB":
+        raise ValueError("the record is in dB: give the codes or volts themselves")
+    doubt_dropped(wave)
     if np.iscomplexobj(wave.y) or not np.isfinite([wave.x, wave.y]).all():
         raise ValueError("the record must be real and hold no NaN or infinite value")
     return wave.y

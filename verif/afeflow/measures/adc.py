@@ -17,7 +17,9 @@ Example:
 
 import numpy as np
 
-from afeflow._base.wave import Array, Wave
+from afeflow._base.doubts import warn
+from afeflow._base.wave import Array, Wave, derived
+from afeflow.measures._arguments import number, positive
 from afeflow.measures._sine_fit import (
     HIGHEST_HARMONIC,
     fit_sine,
@@ -45,6 +47,8 @@ __all__ = [
 
 _MISSING_DNL = -0.9
 _MAX_BITS = 24
+_FEWEST_HITS = 4  # samples a code: fewer show a code's width no better than to a quarter LSB
+_LEAST_SWING = 0.01
 _ROUNDING = 1e-15  # the smallest ratio of two amplitudes that doubles resolve
 
 
@@ -62,11 +66,12 @@ def enob(record: Wave, full_scale: float) -> float:
         full_scale: The converter's whole range in the record's unit: 4096 for 12-bit codes.
     """
     fit = fit_sine(record)
-    if not np.ptp(record.y) <= full_scale:
+    if not np.ptp(record.y) <= number("the full scale", full_scale):
         raise ValueError(
             f"the record spans {np.ptp(record.y):g}, more than the full scale of {full_scale:g}. "
             "Give the whole range, in the record's unit."
         )
+    _doubt_swing(record, full_scale)
     return float(-np.log2(max(rms(fit.residual) * 12**0.5 / full_scale, _ROUNDING)))
 
 
@@ -90,19 +95,19 @@ def code_spectrum(record: Wave, full_scale: float) -> Wave:
     The fitted sine stands in its nearest bin, without leakage. The rest has a Hann window.
     """
     fit = fit_sine(record)
-    if not full_scale > 0:
-        raise ValueError(f"the full scale must be above 0, not {full_scale:g}")
+    _doubt_swing(record, positive("the full scale", full_scale))
     window = np.hanning(len(record))
     amplitude = 2 * np.abs(np.fft.rfft(fit.residual * window)) / window.sum()
     amplitude[round(fit.frequency * len(record))] = fit.amplitude
     frequency = np.fft.rfftfreq(len(record), float(np.diff(record.x).mean()))
-    return Wave(frequency[1:], 20 * np.log10(np.maximum(2 * amplitude[1:] / full_scale, _ROUNDING)))
+    level = 20 * np.log10(np.maximum(2 * amplitude[1:] / full_scale, _ROUNDING))
+    return _table(frequency[1:], level)
 
 
 def dnl(transitions: Wave) -> Wave:
     """Return each code's width less the mean width, in LSB. The two end codes have none."""
     levels = _levels(transitions)
-    return Wave(transitions.x[:-1], np.diff(levels) / _mean_width(levels) - 1)
+    return _table(transitions.x[:-1], np.diff(levels) / _mean_width(levels) - 1)
 
 
 def inl(transitions: Wave, best_fit: bool = False) -> Wave:
@@ -113,8 +118,8 @@ def inl(transitions: Wave, best_fit: bool = False) -> Wave:
     levels, codes = _levels(transitions), transitions.x
     if best_fit:
         width, intercept = np.polyfit(codes, levels, 1)
-        return Wave(codes, (levels - intercept) / width - codes)
-    return Wave(codes, (levels - levels[0]) / _mean_width(levels) - (codes - 1))
+        return _table(codes, (levels - intercept) / width - codes)
+    return _table(codes, (levels - levels[0]) / _mean_width(levels) - (codes - 1))
 
 
 def missing_codes(transitions: Wave) -> float:
@@ -131,13 +136,13 @@ def offset_error(transitions: Wave, first: float, lsb: float) -> float:
             for a converter that truncates, half an LSB for one that rounds.
         lsb: The ideal code width.
     """
-    return float((_levels(transitions)[0] - first) / _checked_lsb(lsb))
+    return float((_levels(transitions)[0] - number("first", first)) / positive("the LSB", lsb))
 
 
 def gain_error(transitions: Wave, lsb: float) -> float:
     """Return how far the span from first to last transition exceeds the ideal, in ideal LSB."""
     levels = _levels(transitions)
-    return float((levels[-1] - levels[0]) / _checked_lsb(lsb) - (len(levels) - 1))
+    return float((levels[-1] - levels[0]) / positive("the LSB", lsb) - (len(levels) - 1))
 
 
 def ramp_transitions(ramp: Wave, bits: float) -> Wave:
@@ -150,6 +155,8 @@ def ramp_transitions(ramp: Wave, bits: float) -> Wave:
     if np.ptp(steps) >= 0.01 * abs(steps.mean()):
         raise ValueError("the input of a ramp must move one way, in even steps")
     step = abs(steps.mean())
+    _doubt_hits(below[-1] - below[0], len(ramp), len(below) - 1)
+    _check_order(ramp, step * len(ramp) * (below[-1] - below[0]) / (len(below) - 1))
     return Wave(np.arange(len(below)) + 1, ramp.x.min() + step * (below * len(ramp) - 0.5))
 
 
@@ -160,17 +167,56 @@ def sine_transitions(record: Wave, bits: float, amplitude: float = 1, offset: fl
     INL and DNL do not depend on the `amplitude` and `offset` of the input.
     """
     below = _share_below(record, bits)
-    return Wave(np.arange(len(below)) + 1, offset - amplitude * np.cos(np.pi * below))
+    levels = -np.cos(np.pi * below)
+    # The sine passes its middle fastest, where a share of 1 / pi falls on each unit of level.
+    _doubt_hits((levels[-1] - levels[0]) / np.pi, len(record), len(below) - 1)
+    levels = number("the offset", offset) + positive("the amplitude", amplitude) * levels
+    return Wave(np.arange(len(below)) + 1, levels)
 
 
 def _decibels(ratio: float) -> float:
     return float(20 * np.log10(max(ratio, _ROUNDING)))
 
 
-def _checked_lsb(lsb: float) -> float:
-    if not lsb > 0:
-        raise ValueError(f"the LSB must be above 0, not {lsb:g}")
-    return lsb
+def _table(x: Array, y: Array) -> Wave:
+    return derived(Wave(x, y), x, y, is_samples=True)
+
+
+def _doubt_swing(record: Wave, full_scale: float) -> None:
+    if np.ptp(record.y) < _LEAST_SWING * full_scale:
+        warn(
+            "small-swing",
+            f"The record spans {np.ptp(record.y):.4g} of a full scale of {full_scale:g}. "
+            "Give both in one unit, and drive the converter over its range.",
+        )
+
+
+def _doubt_hits(share: float, samples: int, codes: int) -> None:
+    if (hits := share * samples / codes) < 0.99 * _FEWEST_HITS:
+        warn(
+            "coarse-grid",
+            f"A code gets as few as {hits:.2g} samples, too few to show its width to a quarter "
+            "of an LSB. Take more samples.",
+        )
+
+
+def _check_order(ramp: Wave, lsb: float) -> None:
+    """Counting codes sorts them, which would hide that they came in the wrong order."""
+    _, code, hits = np.unique(ramp.y, return_inverse=True, return_counts=True)
+    middle = np.bincount(code, ramp.x) / hits
+    if middle[-1] < middle[0]:
+        raise ValueError("the codes fall as the input rises. If that is meant, negate the input.")
+    inner = (code > 0) & (code < len(hits) - 1)
+    noise = np.median(np.abs(ramp.x - middle[code])[inner]) if inner.any() else 0.0
+    back = -np.diff(middle) - 8 * noise * np.sqrt(1 / hits[1:] + 1 / hits[:-1]) * (
+        noise > 0.3 * lsb
+    )
+    if back.max() > 0.5 * lsb:
+        warn(
+            "non-monotonic",
+            f"The codes step back near an input of {middle[back.argmax()]:.4g}, which transitions "
+            "found by counting codes do not show.",
+        )
 
 
 def _mean_width(levels: Array) -> float:
