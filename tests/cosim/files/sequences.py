@@ -89,3 +89,14 @@ async def plays_the_past(dut, link):
 
 async def watch_level(dut, link):
     cocotb.start_soon(_log(dut.level_i, link, "level"))
+
+
+async def reads_signs(dut, link):
+    await Timer(1, "ns")
+    link.record("residue", dut.residue.value)
+    link.record("handle", dut.residue)
+    link.record("nibble", dut.residue.value[7:4])
+    link.record("plain", dut.plain.value)
+    link.record("word", dut.words[1].value)
+    link.record("net", dut.g[0].nets[1].value)
+    link.record("count", dut.count.value)

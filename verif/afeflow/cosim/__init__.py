@@ -21,6 +21,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from afeflow._base.doubts import pass_on
 from afeflow._base.lazy import on_first_use
 from afeflow._base.workers import run_isolated
 
@@ -63,8 +64,8 @@ def run(
 
     Raises:
         InputError: A file, setting, signal or node is wrong.
-        SimulationError: The test failed, a driven signal was X or Z, the transient did not
-            converge, or a simulator died or timed out.
+        SimulationError: The test failed, the Verilog reported an error, a driven signal was X
+            or Z, the transient did not converge, or a simulator died or timed out.
     """
     from afeflow.cosim._bench import run_bench
 
@@ -83,6 +84,8 @@ def run_rtl_tests(
 ) -> RtlResults:
     """Run the `@cocotb.test()`s of a file on Verilog alone. A failed test does not raise.
 
+    `$error`, `$fatal` and a failed assertion in the Verilog fail the test that is running.
+
     Args:
         sources: The Verilog files.
         top: The top module.
@@ -94,16 +97,18 @@ def run_rtl_tests(
 
     Raises:
         InputError: A file is missing, or the Verilog does not compile.
-        SimulationError: No test ran, or Icarus died or timed out.
+        SimulationError: No test ran, a memory file is missing, or Icarus died or timed out.
     """
     from afeflow.cosim import _rtl_tests as rtl_tests
 
     files = [Path(source).absolute() for source in sources]
-    return run_isolated(
+    results, warnings = run_isolated(
         rtl_tests.run_rtl_tests,
         *(files, top, Path(tests).absolute(), dict(parameters or {}), select, _path(waves)),
         timeout=timeout,
     )
+    pass_on(warnings)
+    return results
 
 
 def _path(path: Path | str | None) -> Path | None:

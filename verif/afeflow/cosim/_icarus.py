@@ -15,6 +15,9 @@ from cocotb_tools import runner
 
 from afeflow._base.errors import InputError, SimulationError
 from afeflow._base.output import staged_output
+from afeflow.cosim import _messages as messages
+from afeflow.cosim._data_files import run_folder
+from afeflow.cosim._protocol import PROGRAM_VARIABLE
 
 _TIMESCALE = ("1ns", "1ps")
 # A caller's settings for some other cocotb run must not select, skip or excuse anything here.
@@ -62,6 +65,8 @@ class Icarus:
             if not source.is_file():
                 raise InputError(f"{source}: no such file")
         self._folder, self._top, self._waves = folder, top, waves
+        self._sources = sources
+        self._compiler_warnings: list[str] = []
         self._log, self._results = folder / "run.log", folder / "results.xml"
         self._runner = _Commands()
         self._runner.log.setLevel(logging.ERROR)
@@ -72,13 +77,14 @@ class Icarus:
                 includes=list(dict.fromkeys(source.parent for source in sources)),
                 hdl_toplevel=top,
                 parameters=parameters,
+                build_args=list(messages.WARNING_FLAGS),
                 build_dir=folder,
                 timescale=_TIMESCALE,
                 waves=waves,
                 always=True,
             )
         except _Prepared as prepared:
-            _compile(prepared.args[0])
+            self._compiler_warnings = _compile(prepared.args[0])
 
     def start(
         self,
@@ -103,12 +109,14 @@ class Icarus:
         search = [str(module_folder)] if module_folder else []
         with self._log.open("wb") as log:
             self._process = subprocess.Popen(
-                [program, "-n", *arguments],  # -n: $stop ends the run, and opens no prompt
-                cwd=self._folder,
+                # -n: $stop ends the run, and opens no prompt. -i: the log keeps its order.
+                [program, "-n", "-i", *arguments],
+                cwd=run_folder(self._folder, self._sources, module_folder),
                 env={
                     **self._runner.env,
                     "PYTHONPATH": os.pathsep.join([*search, *sys.path]),
                     "COCOTB_ANSI_OUTPUT": "0",
+                    PROGRAM_VARIABLE: str(self._runner.sim_file),
                     **environment,
                 },
                 stdin=subprocess.DEVNULL,
@@ -118,7 +126,10 @@ class Icarus:
             )
 
     def finish(self, timeout: float | None = None) -> RtlResults:
-        """Wait for the end. A crash or a run without tests raises `SimulationError`."""
+        """Wait for the end. An error in the Verilog fails the test that was running.
+
+        A crash, a missing file or a run without tests raises `SimulationError`.
+        """
         assert self._process
         try:
             status = self._process.wait(timeout)
@@ -129,10 +140,31 @@ class Icarus:
             raise SimulationError(f"Icarus died ({signal.strsignal(-status)})")
         # vvp's exit status says nothing about the tests.
         results = _read_results(self._results)
+        errors = [each for each in messages.run_messages(self._log) if each.is_error]
+        if missing := [each.text for each in errors if "Unable to open" in each.text]:
+            raise SimulationError(
+                f"{messages.summary(missing)} Put the file beside the Verilog. If no one string "
+                "there names it, list it under `files`."
+            )
+        for test in dict.fromkeys(each.test for each in errors):
+            causes = [each.text for each in errors if each.test == test]
+            name = test or self._top
+            causes += [results.failed[name]] if name in results.failed else []
+            results.failed[name] = messages.summary(causes)
+        results.passed[:] = [name for name in results.passed if name not in results.failed]
         if not results.failed and (status or not results.passed):
             what = f"ended with status {status}" if status else "ran no test"
             raise SimulationError(f"Icarus {what}: {self._last_words()}")
         return results
+
+    def errors(self) -> str:
+        """Return the errors that the Verilog has reported so far."""
+        said = messages.run_messages(self._log)
+        return messages.summary(each.text for each in said if each.is_error)
+
+    def warnings(self) -> list[str]:
+        said = [each.text for each in messages.run_messages(self._log) if not each.is_error]
+        return [*messages.as_doubts(self._compiler_warnings), *messages.as_doubts(said)]
 
     def close(self) -> None:
         if self._process:
@@ -153,13 +185,16 @@ class Icarus:
         return " | ".join([line for line in lines if line and "**" not in line][-3:])[-500:]
 
 
-def _compile(command: list[str]) -> None:
+def _compile(command: list[str]) -> list[str]:
+    """Return the warnings."""
     done = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
     said = [line.strip() for line in (done.stderr + done.stdout).splitlines()]
     # Icarus only warns of a parameter that the top module lacks.
     unknown = [line for line in said if "parameter" in line and "not found" in line]
     if done.returncode or unknown:
-        raise InputError(f"Icarus cannot compile the design: {' | '.join((unknown or said)[:5])}")
+        causes = unknown or [line for line in said if "warning:" not in line] or said
+        raise InputError(f"Icarus cannot compile the design: {' | '.join(causes[:5])}")
+    return list(messages.compiler_warnings(said))
 
 
 def _read_results(path: Path) -> RtlResults:

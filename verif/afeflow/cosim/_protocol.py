@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 CHANNEL_VARIABLE = "AFEFLOW_COSIM_CHANNEL"
+PROGRAM_VARIABLE = "AFEFLOW_COSIM_PROGRAM"  # the path of the compiled design
 
 
 @dataclass(frozen=True)

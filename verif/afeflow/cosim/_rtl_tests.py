@@ -16,7 +16,8 @@ def run_rtl_tests(
     parameters: Mapping[str, int | float],
     select: str | None,
     waves: Path | None,
-) -> RtlResults:
+) -> tuple[RtlResults, list[str]]:
+    """Return the results and the warnings."""
     if tests.suffix != ".py" or not tests.is_file():
         raise InputError(f"{tests}: no such Python file")
     with tempfile.TemporaryDirectory() as folder:
@@ -27,4 +28,4 @@ def run_rtl_tests(
             results = icarus.finish()
             if waves:
                 icarus.save_waves(waves)
-            return results
+            return results, icarus.warnings()

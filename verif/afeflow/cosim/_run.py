@@ -49,6 +49,11 @@ def cosimulate(netlist: Netlist, job: Job, waves: Path | None = None) -> Data:
                 )
             try:
                 return _Conversation(job, icarus, channel).run(netlist)
+            except SimulationError as error:
+                # The Verilog's own complaint is the likely cause of whatever failed after it.
+                if (said := icarus.errors()) and said not in str(error):
+                    raise SimulationError(f"the Verilog reported {said}. Then {error}") from None
+                raise
             finally:
                 if waves:
                     # The waves of a failed run matter most. Hanging up lets Icarus finish them.
@@ -96,7 +101,8 @@ class _Conversation:
         self._wait_for_icarus()
         if clashes := self._signals.keys() & data.unchecked().keys():
             raise InputError(f'"{clashes.pop()}" is both recorded by the test and a .meas')
-        return Data({**data.unchecked(), **self._signals}, data.failures)
+        warnings = [*data.warnings, *self._icarus.warnings()]
+        return Data({**data.unchecked(), **self._signals}, data.failures, warnings=warnings)
 
     def _transient(self, spice: Session, ports: Ports) -> None:
         lockstep = Lockstep(spice, ports.driven, ports.sensed)

@@ -7,7 +7,6 @@ there, so it cannot change a result behind the cache's back, and workers need no
 import ast
 import hashlib
 import os
-import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -15,10 +14,11 @@ from pathlib import Path
 
 from afeflow._base.errors import InputError
 from afeflow._base.text import read_bytes
+from afeflow.cosim._data_files import is_file, strings
 
 MAX_BYTES = 256 << 20
 _FOLDER = "files"
-_VERILOG_FILE = re.compile(rb'(?:`include\s+|\$readmem[hb]\s*\(\s*)"([^"]+)"')
+_VERILOG = (".v", ".sv", ".vh", ".svh", ".vl", ".vlog", ".verilog")
 
 
 @dataclass(frozen=True)
@@ -46,10 +46,11 @@ class Bundle:
 
 
 def gather(paths: Iterable[Path]) -> Bundle:
-    """Bundle files and folders with the Python modules and Verilog includes beside them."""
+    """Bundle files and folders with the modules, includes and memory files that they name."""
     found: dict[Path, bytes] = {}
     pending = list(paths)
     size = 0
+    verilog = _VerilogNames()
     while pending:
         path = Path(os.path.normpath(pending.pop().absolute()))
         if path.is_dir():
@@ -60,15 +61,37 @@ def gather(paths: Iterable[Path]) -> Bundle:
                 raise InputError(f"{path}: a simulation's files exceed {MAX_BYTES >> 20} MiB")
             found[path] = read_bytes(path)
             pending += [near for near in _references(path, found[path]) if near.exists()]
+            pending += verilog.files_named(path, found[path])
     if not found:
         return Bundle()
     empty = Bundle(Path(os.path.commonpath([path.parent for path in found])))
     return Bundle(empty.root, {str(empty.moved(path)): data for path, data in found.items()})
 
 
+class _VerilogNames:
+    """A string in one Verilog file can name a file beside another, as through a parameter."""
+
+    def __init__(self) -> None:
+        self._folders: set[Path] = set()
+        self._names: set[str] = set()
+        self._included: set[str] = set()
+
+    def files_named(self, path: Path, content: bytes) -> list[Path]:
+        """Take in one more file, and return the files that it makes known."""
+        if path.suffix not in _VERILOG and path.name not in self._included:
+            return []
+        found = strings(content)
+        self._included |= {Path(name).name for name, is_included in found if is_included}
+        names = {name for name, _ in found} - self._names
+        places = [folder / name for folder in self._folders for name in names]
+        self._names |= names
+        if path.parent not in self._folders:
+            self._folders.add(path.parent)
+            places += [path.parent / name for name in self._names]
+        return sorted(filter(is_file, places))
+
+
 def _references(path: Path, content: bytes) -> Iterator[Path]:
-    if path.suffix in (".v", ".sv", ".vh", ".svh"):
-        yield from (path.parent / name.decode() for name in _VERILOG_FILE.findall(content))
     if path.suffix != ".py":
         return
     try:

@@ -16,7 +16,8 @@ from cocotb.triggers import Timer
 from afeflow._base.errors import InputError, SimulationError, suggest
 from afeflow.cosim._digital.bridge import Bridge, report
 from afeflow.cosim._digital.link import Link
-from afeflow.cosim._protocol import CHANNEL_VARIABLE, Finished, Job, receive, send
+from afeflow.cosim._digital.signed import mark_signed_values
+from afeflow.cosim._protocol import CHANNEL_VARIABLE, PROGRAM_VARIABLE, Finished, Job, receive, send
 
 Test = Callable[[Any, Link], Coroutine[Any, Any, object]]
 
@@ -35,6 +36,7 @@ async def cosimulation(dut: Any) -> None:
 
 
 async def _run(dut: Any, job: Job, channel: Connection) -> None:
+    mark_signed_values(Path(os.environ[PROGRAM_VARIABLE]))
     test = _load(*job.test) if job.test else None
     bridge = Bridge(dut, job, channel)
     bridge.start()

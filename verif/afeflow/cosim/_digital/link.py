@@ -7,6 +7,7 @@ from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 from afeflow._base.errors import InputError, SimulationError, suggest
+from afeflow.cosim._digital.signed import SignedBits
 from afeflow.cosim._protocol import Move
 
 if TYPE_CHECKING:
@@ -62,16 +63,26 @@ class Link:
         return await self._bridge.probe(_known(node, self._bridge.probes, "probes"))
 
     def record(self, name: str, value: float, time: float | None = None) -> None:
-        """Add a point, at the present or a given time, to the result's wave of this name."""
+        """Add a point, at the present or a given time, to the result's wave of this name.
+
+        The value of a signal that is declared signed is recorded with its sign.
+        """
         if not re.fullmatch(r"[A-Za-z_]\w*", name):
             raise InputError(f'cannot record "{name}": use letters, digits and underscores')
         try:
-            number = float(value if hasattr(value, "__float__") else int(value))
+            number = _as_number(value)
         except ValueError:
             raise SimulationError(f"{name} is {value} at {self.time:.9g} s") from None
         times, values = self._records.setdefault(name.lower(), ([], []))
         times.append(self.time if time is None else time)
         values.append(number)
+
+
+def _as_number(value: Any) -> float:
+    value = value.value if hasattr(value, "value_change") else value
+    if isinstance(value, SignedBits):
+        return float(value.to_signed())
+    return float(value if hasattr(value, "__float__") else int(value))
 
 
 def _known(node: str, nodes: Iterable[str], setting: str) -> str:
