@@ -64,7 +64,7 @@ specs:
   # reach the right switches. Mains at the least CMRR that passes would give 4.9 LSB.
   ecg_residual:
     description: The same codes less that prediction, rms, with nothing fitted
-    measure: rms(ecg.code - 2047.5 - filtered(ecg.ecg, ecg_response.gain) * 2048 / ecg.vdd)
+    measure: rms(samples(ecg.code) - 2047.5 - filtered(ecg.ecg, ecg_response.gain) * 2048 / ecg.vdd)
     unit: LSB
     max: 5
     note: derived limit

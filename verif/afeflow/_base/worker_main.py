@@ -61,6 +61,7 @@ def _answer_calls(line: Connection, folder: Path) -> NoReturn:
 class _Fork:
     def __init__(self, caller: Connection, folder: Path, family: str | None) -> None:
         self.family = family
+        self.is_used = self.has_crashed = False
         self._caller, self._folder = caller, folder
         folder.mkdir(exist_ok=True)
         gc.freeze()  # a collection in the fork would copy every page that it touches
@@ -82,6 +83,7 @@ class _Fork:
         try:
             answer = self._line.recv_bytes()
         except (EOFError, OSError):
+            self.has_crashed = True
             answer = b"\0" + pickle.dumps((False, self._crash()))
         if not answer[0]:
             self.family = None
@@ -119,6 +121,11 @@ def _serve(caller: Connection, root: Path) -> None:
                     warm_up()
                 fork = _Fork(caller, root / "job", family)
             answer = fork.ask(call)
+            if fork.has_crashed and fork.is_used:  # ngspice can crash on what a run left behind
+                fork.end()
+                fork = _Fork(caller, root / "job", family)
+                answer = fork.ask(call)
+            fork.is_used = True
         except Exception as error:
             answer = pickle.dumps((False, _describe(error)))
         caller.send_bytes(answer)

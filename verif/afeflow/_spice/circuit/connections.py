@@ -111,7 +111,8 @@ def _loose_ends(built: Built) -> Iterator[tuple[str, str]]:
         # A kit's device is a subcircuit that holds one element. A block may have a spare output.
         top = element.label.partition(".")[0]
         is_device = not element.instance or (sizes[top] == 1 and "." not in net)
-        if is_device and not _sets_voltage(element, pin) and element.kind not in "toyp":
+        is_thermal = pin >= 4 and element.kind in "qmn"
+        if is_device and not (_sets_voltage(element, pin) or is_thermal or element.kind in "toyp"):
             text = f"{built.named(top)}: its node {net} is connected to nothing else."
             yield net, doubt("loose-end", text)
 

@@ -60,7 +60,17 @@ def has_draws(items: Iterable[Item]) -> bool:
 def has_own_noise(netlist: Netlist) -> bool:
     """Tell whether ngspice draws numbers while it runs the netlist."""
     in_sources = any(_OWN_NOISE.search(item.text) for item in netlist.items)
-    return in_sources or any(_OWN_DRAW.search(card.text) for card in netlist.control)
+    in_control = any(_OWN_DRAW.search(card.text) for card in netlist.control)
+    return in_sources or in_control or _draws_again(netlist)
+
+
+def _draws_again(netlist: Netlist) -> bool:
+    """Tell whether a control block is a Monte Carlo loop itself, whose draws are ngspice's."""
+    commands = {card.keyword for card in netlist.control}
+    is_loop = bool(commands & {"while", "dowhile", "repeat", "foreach"})
+    reloads = "mc_source" in commands or (is_loop and "reset" in commands)
+    sweeps = "alterparam" in commands and "mc_source" not in commands
+    return reloads and not sweeps and has_draws(netlist.items)
 
 
 def seeded(netlist: Netlist, sample: Sample) -> Netlist:
@@ -95,11 +105,15 @@ def at_mean(netlist: Netlist) -> Netlist:
             return Subcircuit(header, tuple(map(settle, item.body)))
         return _substitute(item, _mean)
 
+    if _draws_again(netlist):
+        return netlist
     return replace(netlist, items=tuple(map(settle, netlist.items)))
 
 
 def drawn(netlist: Netlist, sample: Sample) -> Netlist:
     """Give every random function its draw. Each instance gets its own copy of a subcircuit."""
+    if _draws_again(netlist):
+        return netlist
     items = _Drawer(sample).block(separated(netlist.items, _is_random), "", [])
     return at_mean(replace(netlist, items=items)).pruned()
 

@@ -206,7 +206,7 @@ class _Reader:
 def _anchored(command: Card, folder: Path) -> Card:
     """A job runs in an empty folder, so a command's file beside the bench needs its whole path."""
     word, _, written = command.text.partition(" ")
-    path = _locate(written.strip().strip("'\""), folder).absolute()
+    path = _locate(written.strip().strip("'\"").replace("$inputdir", "."), folder).absolute()
     return command.rewritten(f"{word} '{path}'") if os.path.isfile(path) else command  # noqa: PTH113
 
 

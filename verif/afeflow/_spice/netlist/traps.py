@@ -65,7 +65,7 @@ def check_title(netlist: Netlist, name: str) -> None:
     """Refuse a first line that is plainly a card, since ngspice would drop it unseen."""
     words = netlist.title.lower().replace("(", " ").split()
     if re.match(r"\.[a-z]+$", words[0] if words else ""):
-        is_card = words[0] != ".title"
+        is_card = words[0] not in (".title", ".probe", ".print", ".plot")
     else:
         is_card = _is_element(words, netlist)
     if is_card:

@@ -23,7 +23,8 @@ _WARNING = re.compile(r"(?i)^\W*warning\W*|has exceeded")
 _HARMLESS = re.compile(
     r"(?i)singular matrix|has no (DC )?value|can't find the initialization file|Missing \.end"
     r"|command 'listing'|redundant \.control|no nodes were given|Can't open viewport"
-    r"|is used as reference temperature|Option 'no_mem_check"
+    r"|is less than W|Checking parameters for|at a single frequency|No job \("
+    r"|simulation not started"
 )
 _MAX_WARNINGS = 5
 

@@ -41,6 +41,8 @@ def result(
     ]
     named = [line for line in step.errors if name in line.lower().split()]
     named += [line for line in step.output if "failed!" in line and name in line.lower().split()]
+    if ">" in text and not named and (made := vectors.find(spice, plot, name)) is not None:
+        values = [float(made[0].real)]  # what it printed went to a file
     if named or not values or values[-1] is None:
         raise SimulationError(
             log.summary(_ending_in(step.errors, named) or named) or "it gave no value"

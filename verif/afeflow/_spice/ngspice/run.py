@@ -146,9 +146,11 @@ class Run:
         if not any(card.keyword[0] in "bdqmjzswan" for card in all_cards(self._netlist.items)):
             # A linear circuit's response does not depend on where it rests.
             self._unsettled |= {plot: text for kind, plot in plots.items() if kind in ("op", "dc")}
-        elif plots.keys() - {"tran"}:
+        elif plots.keys() - {"tran"} and not any(
+            c.keyword == "optran" for c in self._netlist.control
+        ):
             raise SimulationError(text)
-        else:  # a transient may outlast its start
+        else:  # a transient may outlast its start, and with optran its length was chosen
             self._doubts.append(doubt("unsettled-start", text))
 
     def _note_let(self, step: Step, text: str, spoilt: str | None) -> None:

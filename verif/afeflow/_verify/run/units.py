@@ -18,11 +18,11 @@ _GIVES = {
     **dict.fromkeys(
         ("thd", "correlation", "overshoot", "duty_cycle", "temperature_coefficient"), FRACTION
     ),
-    "db": DECIBELS,
+    **dict.fromkeys(("db", "gain_margin", "sndr", "sfdr", "code_thd"), DECIBELS),
 }
 _KEEPS_UNIT = {
     *("abs", "mag", "at", "min", "minimum", "max", "maximum", "mean", "rms", "final", "window"),
-    *("peak_to_peak", "real", "imag", "sweep_slice"),
+    *("peak_to_peak", "real", "imag", "sweep_slice", "samples", "envelope", "harmonic"),
 }
 
 

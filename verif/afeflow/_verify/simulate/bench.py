@@ -60,8 +60,9 @@ class Bench:
         netlist = self._netlist(params or {}, extra)
         self._runs += 1
         self._keep_deck(lambda: netlist)
+        doubts = self._check(netlist, extra)
         data = run_deck(netlist)
-        data.warnings += self._check(netlist, extra)
+        data.warnings += doubts
         pass_on(data.warnings)
         return data
 
@@ -73,7 +74,11 @@ class Bench:
                 text for name, text in self._job.bundle.contents.items() if name.endswith(".py")
             ]
             words = re.findall(r"[\w.]+", b" ".join(files).decode(errors="replace").lower())
-            self._doubts[shape] = tuple(check(netlist, build(netlist), read=words))
+            try:
+                circuit = build(netlist)
+            except InputError:  # the run will say why
+                return ()
+            self._doubts[shape] = tuple(check(netlist, circuit, read=words))
         return self._doubts.get(shape, ())
 
     def _netlist(self, params: Mapping[str, float], extra: str) -> Netlist:
