@@ -6,7 +6,11 @@ from pathlib import Path
 
 import pytest
 
+from afeflow._verify.run import runner
+from afeflow._verify.run.executors import LocalExecutor
+
 ROOT = Path(__file__).resolve().parents[1]
+collect_ignore = ["verify/verdicts/cases"]
 
 
 @pytest.fixture(scope="session")
@@ -24,6 +28,25 @@ def _private_cache(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("AFEFLOW_CACHE", str(tmp_path_factory.mktemp("cache")))
         yield
+
+
+class _Kept(LocalExecutor):
+    def close(self):
+        pass
+
+
+@pytest.fixture(scope="session")
+def _kept():
+    executor = _Kept(1, 60)
+    yield executor
+    LocalExecutor.close(executor)
+
+
+@pytest.fixture
+def warm(_kept, monkeypatch):
+    """Runs in this process share one worker, which takes longer to start than they do to run."""
+    monkeypatch.setattr(runner, "_executor", lambda _: _kept)
+    return _kept
 
 
 class Project:

@@ -84,6 +84,7 @@ def test_a_stored_design_gives_the_stored_results(release, project):
     stored = json.loads((release / "results.json").read_text())["results"]
     for old, new in zip(stored, project.results(), strict=True):
         assert new["value"] == pytest.approx(old.pop("value"), rel=1e-4)
+        assert (new["message"] or "").startswith(old.pop("message") or "")
         assert old.items() <= new.items()
 
 

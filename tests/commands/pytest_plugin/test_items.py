@@ -41,7 +41,7 @@ def test_items_agree_with_the_command_line(mixed):
 def test_only_selected_items_are_simulated(mixed):
     run, outcomes = run_pytest(mixed, "--afeflow-corners", "wide", "-k", "cutoff and 900")
     assert (run.returncode, outcomes) == (0, [("cutoff[macro-r=900]", "PASSED")])
-    assert "1 entries" in mixed.run("cache").stdout
+    assert "2 entries" in mixed.run("cache").stdout  # the bench's examination, and one point
 
 
 def test_a_bad_design_file_is_a_collection_error(project):

@@ -13,7 +13,7 @@ from afeflow._spice.netlist.cards import Card, called_subcircuit, split_assignme
 from afeflow._spice.netlist.draws import at_mean
 from afeflow._spice.netlist.netlist import all_cards
 from afeflow._spice.netlist.read import parse_netlist, read_library
-from afeflow._spice.ngspice.flatten import flatten
+from afeflow._spice.ngspice.build import build
 from afeflow._verify.design.load import load_design
 
 DEVICE = Path(__file__).resolve().parents[3] / "ic/ccia_afe/device"
@@ -56,7 +56,7 @@ def flat(netlist, top, pdk):
     """Return the cards as ngspice evaluates them."""
     instance = Card(f"xtop {' '.join(netlist.subcircuits[top].pins)} {top}")
     deck = at_mean(replace(netlist, items=(*netlist.items, instance)).after(pdk).pruned())
-    return run_isolated(flatten, deck.text(), timeout=300)
+    return run_isolated(build, deck, timeout=300).cards
 
 
 def transistor_sizes(cards):

@@ -65,11 +65,13 @@ def test_includes_that_multiply_are_refused(project):
         ("v1 a 0 1\nr1 a 0 1k", ":1: the first line of a deck is its title"),
         (".param r=1\nr1 a 0 {r}", ":1: the first line of a deck is its title"),
         ("t\nr1 a 0", ":2: r1 needs two nodes and a value"),
-        ("t\nr1 a 0 1k5", ":2: .* Write 1.5k"),
+        ("t\nx1 a s r=1k5", ":2: .* Write 1.5k"),
+        ("t\n.if (1)\nr1 a 0 1", ":2: this condition has no .endif"),
+        ("m1 d g 0 0 n\nvd d g 1\n.model n nmos", ":1: the first line of a deck is its title"),
         ("t\n.param c=4,7n", ":2: .* Write 4.7n"),
         ("t\n.param r 1k", ":2: write .param NAME=VALUE"),
         ("t\n*  x1 -  opamp  IS MISSING !!!!", ":2: xschem left this instance out"),
-        ("t\ni1 a 0 2A", ':2: "2A" is 2 on ngspice 39'),
+        ("t\nc1 a 0 2a", ':2: "2a" is 2 on ngspice 39'),
         ("t\n.subckt a x\nr1 x 0 1", ":2: this .subckt has no .ends"),
         ("t\n.control\nop", ":2: this .control has no .endc"),
         ("t\n\n.include gone.inc", ":3: .*gone.inc: no such file"),
@@ -145,3 +147,21 @@ def test_any_text_gives_a_netlist_or_an_input_error(pieces):
     except InputError:
         return
     assert text.endswith(".end\n")
+
+
+def test_what_only_looks_like_a_comment_is_kept():
+    netlist = parse_netlist("t\nx1 $D_HI a s $ why\ni1 a 0 2A\n*#####\n*# op")
+    assert netlist.text() == "t\nx1 $D_HI a s\ni1 a 0 2\n.control\nop\n.endc\n.end\n"
+
+
+def test_a_file_that_is_included_again_sets_its_parameters_again(project):
+    project.write("a.inc", ".param r=1\nr1 a 0 {r}")
+    bench = read_netlist(project.write("b.cir", "t\n.include a.inc\n.param r=2\n.include a.inc"))
+    assert (bench.params["r"], bench.text().count("r1")) == ("1", 1)
+
+
+def test_commands_can_be_included(project):
+    project.write("step.inc", "alter r1 = $value")
+    deck = "t\n.control\n.include step.inc\nop\n.include step.inc\n.endc"
+    commands = [card.text for card in read_netlist(project.write("b.cir", deck)).control]
+    assert commands == ["alter r1 = $value", "op", "alter r1 = $value"]

@@ -4,7 +4,7 @@ import yaml
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from afeflow import InputError
+from afeflow import InputError, verify
 from afeflow._verify.design.expression import parse_expression
 from afeflow._verify.design.load import built_in_root, load_design
 from afeflow._verify.design.schema import schema
@@ -31,7 +31,8 @@ def plan(path, **selection):
         (f"{F3}, max: .nan", "not a number"),
         (F3, "could never fail"),
         (f"{F3}, min: , max: 1", "this limit is empty"),
-        (f"{F3}, max: 5, unit: V/us", "without a prefix"),
+        (f"{F3}, max: 5, unit: mV/V", "prefix"),
+        (f"{F3}, max: 2, expected_fail: {{reason: slow, max: 1}}", "must be wider"),
         (f"{F3}, max: 1,800", "without a comma"),
         (f"{F3}, min: 1, expected_fail: false", "give the cause"),
         (f"{F3}, min: 1, when: {{pvt: {{min: 2}}}}", '"pvt" is unknown'),
@@ -54,6 +55,15 @@ def test_a_bad_spec_is_refused(project, spec, cause):
     ("top", "cause"),
     [
         ("corners: {nominal: {rr: 1}}", r"yaml:2: corners.nominal.rr: no bench declares.*\"r\""),
+        ("corners: {nominal: {temp: 300K}}", "kelvin"),
+        ("corners: {a: {r: [3,3, 3,6]}}", 'the comma in "3,3"'),
+        ("corners: {a: {r: [500, 1,500]}}", 'the comma in "1,500"'),
+        ("corners: {a: {r: {start: 90%, stop: 110%, points: 3}}}", "not relative"),
+        ("corners: {a: {slow: {temp: -300}}}", "slow: temp: .*absolute zero"),
+        ("waive: [{code: lose-end, reason: meant}]", 'Did you mean "loose-end"'),
+        ("waive: [{code: loose-end}]", "reason: this key is required"),
+        ("waive: [{code: loose-end, reason: meant, specs: cutof}]", "matches no spec"),
+        ("ngspice: {ngbehavior: 'a; shell ls'}", "should match"),
         ("corners: {nominal: {r: []}}", "list is empty"),
         ("corners: {nominal: {r: 1, R: 2}}", "repeated"),
         ("corners: {nominal: {temp: -300}}", "absolute zero"),
@@ -84,10 +94,10 @@ def test_a_bad_design_is_refused(project, top, cause):
         ("r1 in out {r}\n.control\nalterparam r = 1k\nreset\n.endc", "ac.cir:6: .* override"),
     ],
 )
-def test_a_corner_that_would_change_nothing_is_refused(project, resistor, cause):
+def test_a_corner_that_would_change_nothing_is_refused(project, warm, resistor, cause):
     project.write("ac.cir", project.bench.replace("r1 in out {r}", resistor))
     with pytest.raises(InputError, match=cause):
-        plan(project.design("corners: {nominal: {r: 2k}}"))
+        verify(project.design("corners: {nominal: {r: 2k}}"))
 
 
 def test_aliases_that_multiply_are_refused(project):
@@ -104,7 +114,8 @@ def test_aliases_that_multiply_are_refused(project):
         ({"levels": ["device"]}, 'no level "device"'),
         ({"corners": "pvt"}, 'no set "pvt"'),
         ({"only_corners": {"temp": ["5"]}}, "no such variable"),
-        ({"mc": 5}, "nothing varies"),
+        ({"mc": 10**20}, "the limit is 1,000,000"),
+        ({"params": {"rr": 1}}, '--param rr: no bench declares.*"r"'),
         ({"mc": 0}, "at least one sample"),
     ],
 )
@@ -120,6 +131,15 @@ def test_sets_multiply_out_and_inherit(project):
         {"temp": 27, "r": 1e-6},
         {"temp": 70, "r": 1000},
     ]
+
+
+@pytest.mark.parametrize(
+    ("written", "values"),
+    [("[1,2,3]", [1, 2, 3]), ("[100,200]", [100, 200]), ("[1, 500]", [1, 500])],
+)
+def test_a_plain_list_is_not_taken_for_a_number_with_a_comma(project, written, values):
+    corners = plan(project.design(f"corners: {{a: {{r: {written}}}}}"), corners="a").corners
+    assert [corner["r"] for corner in corners] == values
 
 
 def test_fragments_keep_their_own_paths_and_lines(project):

@@ -88,8 +88,8 @@ def test_an_engines_code_is_in_the_key_of_its_own_jobs_only(monkeypatch):
 @pytest.mark.parametrize("damage", [lambda b: b[:-9], lambda b: b[:-1] + b"x", lambda b: b""])
 def test_a_damaged_entry_is_recomputed(project, damage):
     _, first = simulated(project.design())
-    (entry,) = entries(project.folder / "cache")
-    entry.write_bytes(damage(entry.read_bytes()))
+    for entry in entries(project.folder / "cache"):
+        entry.write_bytes(damage(entry.read_bytes()))
     assert simulated(project.design()) == (1, first)
 
 
@@ -128,7 +128,7 @@ def test_an_interrupted_run_resumes_and_leaves_no_process(project, how):
     restore = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)  # noqa: E731
     process = project.start("verify", "design.yaml", "--jobs", 2, preexec_fn=restore)
     family = []
-    while len(entries(project.folder / "cache")) < 20 or "sleep" not in map(_name, family):
+    while len(entries(project.folder / "cache")) < 21 or "sleep" not in map(_name, family):
         assert process.poll() is None, process.stderr.read()
         time.sleep(0.05)
         family = psutil.Process(process.pid).children(recursive=True)

@@ -71,3 +71,15 @@ def test_an_absent_scheduler_is_bad_input(monkeypatch):
         unused.bind(("127.0.0.1", 0))
         with pytest.raises(InputError, match="cannot connect"):
             dask_executor.DaskExecutor(f"tcp://127.0.0.1:{unused.getsockname()[1]}", 10)
+
+
+def test_a_worker_with_other_code_gives_no_result():
+    from afeflow._verify.run import dask_executor
+    from afeflow._verify.run.executors import Call
+    from afeflow._verify.run.fingerprint import code_digest
+
+    try:
+        assert dask_executor._call(Call(abs, (-1,)), 60, None, code_digest()) == 1
+        assert "other afeflow code" in str(dask_executor._call(Call(abs, (-1,)), 60, None, "0"))
+    finally:
+        dask_executor._per_thread.worker.close()

@@ -7,8 +7,7 @@ from scipy import stats
 
 import afeflow
 from afeflow import InputError
-from afeflow._spice.netlist.draws import Sample, drawn
-from afeflow._spice.netlist.read import parse_netlist
+from afeflow._spice.netlist.draws import Sample
 from afeflow._verify.results.summary import Yield
 
 SPREAD = "tolerances: {r: {sigma: 5%}}"
@@ -39,13 +38,14 @@ def test_draws_have_their_distribution():
     assert stats.kstest([s.uniform("b") for s in samples], "uniform", (-1, 2)).pvalue > 0.01
 
 
-def test_a_random_parameter_is_drawn_once_for_each_instance(project):
+def test_a_second_parameter_shares_a_draw_within_each_instance(project):
     project.write(
         "b.cir",
         """
         two cells, each of which uses its draw twice
         .subckt cell a b
-        .param x=agauss(1, 0.3, 3)
+        .param draw=agauss(1, 0.3, 3)
+        .param x={draw}
         va a 0 {x}
         vb b 0 {x}
         .ends
@@ -68,12 +68,50 @@ def test_a_random_parameter_is_drawn_once_for_each_instance(project):
 
 
 @pytest.mark.parametrize(
-    ("card", "cause"),
-    [(".param x=gauss(0, 1, 1)", "never varies"), (".func f(x) {agauss(x, 1, 1)}", "same draw")],
+    "cards",
+    [
+        ".param x=agauss(1,0.1,1)\nva a 0 {x}\nvb b 0 {x}",
+        ".param x=agauss(1,0.1,1)\n.subckt s p\nv1 p 0 {x}\n.ends\nxa a s\nxb b s",
+        ".param x=agauss(1,0.1,1)\n.subckt s p k={x}\nv1 p 0 {k}\n.ends\nxa a s\nxb b s",
+        ".func f(x) {agauss(x,0.1,1)}\n.func g(x) {f(x)}\nva a 0 {g(1)}\nvb b 0 {g(1)}",
+        ".param x=agauss(0,0.1,1)\nva a 0 {1+x-x}\nvb b 0 1",
+    ],
 )
-def test_draws_that_would_not_vary_are_refused(card, cause):
+def test_each_use_is_a_draw_of_its_own(project, warm, cards):
+    project.write("b.cir", f"two uses\n{cards}\n.op")
+    design = project.design(apart="{bench: b.cir, measure: 'v(a,b)', report_only: true}")
+    assert values(design) == [0]
+    assert statistics.stdev(values(design, mc=100)) == pytest.approx(0.1 * math.sqrt(2), rel=0.2)
+
+
+@pytest.mark.parametrize(
+    ("value", "cause"),
+    [("{1+gauss(0,1,1)}", "Write agauss"), ("{1+0*agauss(0,1,1)}", "nothing varies")],
+)
+def test_draws_that_would_not_vary_are_refused(project, warm, value, cause):
+    project.write("b.cir", f"t\nv1 a 0 {value}\n.op")
     with pytest.raises(InputError, match=cause):
-        drawn(parse_netlist(f"t\n{card}"), Sample(0, 0))
+        values(project.design(a="{bench: b.cir, measure: v(a), min: 0}"), mc=3)
+
+
+@pytest.mark.parametrize("noise", ["trnoise(1 1u 0 0)", "trnoise(0 1u 1 1)", "trrandom(2 1u)"])
+def test_the_seed_fixes_transient_noise(project, noise):
+    project.write("b.cir", f"t\nv1 a 0 dc 0 {noise}\nr1 a 0 1\n.tran 1u 1m")
+    design = project.design(a="{bench: b.cir, measure: rms(v(a)), report_only: true}")
+    three = values(design, mc=3, jobs=1)
+    assert values(design, mc=3, jobs=2) == three
+    assert len({*three, *values(design, mc=1, seed=1, jobs=1)}) == 4
+    if noise == "trnoise(1 1u 0 0)":  # straight lines between independent values
+        assert three == pytest.approx([math.sqrt(2 / 3)] * 3, rel=0.1)
+
+
+def test_a_benchs_own_monte_carlo_loop_keeps_its_spread(project, warm):
+    loop = "let each=vector(200)\nlet n=0\nwhile n<200\nreset\nop\nlet each[n]=v(a)\nlet n=n+1\nend"
+    project.write(
+        "b.cir", f"t\nv1 a 0 {{agauss(0,0.1,1)}}\n.control\n{loop}\nlet s=stddev(each)\n.endc"
+    )
+    design = project.design(a="{bench: b.cir, measure: s, report_only: true}")
+    assert values(design) == pytest.approx([0.1], rel=0.2)
 
 
 @pytest.mark.parametrize(("device", "millivolt_microns"), [("nfet", 7.148), ("pfet", 6.66)])

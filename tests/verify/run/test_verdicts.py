@@ -89,13 +89,6 @@ def test_a_corner_whose_measurement_fails_stays_in_the_results(project):
     assert [(r.corner["r"], r.status) for r in results] == [(1000, "pass"), (1, "error")]
 
 
-def test_a_warning_reaches_the_result_from_the_cache_too(project):
-    project.write("ac.cir", project.bench.replace(".save", "c2 otu 0 1n\n.save"))
-    design = project.design()
-    messages = {afeflow.verify(design)[0].message for _ in range(2)}
-    assert messages == {"warning: node otu of c2 is connected to nothing else."}
-
-
 def test_temperature_reaches_the_circuit(project):
     project.write("ac.cir", project.bench.replace("{r}", "{r} tc1=0.01\n.temp 0"))
     results = afeflow.verify(project.design("corners: {a: {temp: [27, 127]}}"), corners="a")

@@ -4,7 +4,8 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-_INLINE_COMMENT = re.compile(r""""[^"]*"|(;|(?<!\S)\$(?!\S)|(?<=\s)\$|(?<=\s)//)""")
+# PSpice's nodes $D_HI, $G_VDD and $N_0001 start no comment.
+_INLINE_COMMENT = re.compile(r""""[^"]*"|(;|(?<!\S)\$(?!\S)|(?<=\s)\$(?![DGNdgn]_)|(?<=\s)//)""")
 _CONTROL_COMMENT = re.compile(r""""[^"]*"|(;|(?<!\S)\$(?!\S))""")
 # ngspice runs a comment that starts with *# as a command. Most such lines are banners.
 _HIDDEN_COMMAND = re.compile(

@@ -1,5 +1,6 @@
 """Have ngspice expand a netlist's subcircuits and evaluate its parameters, and check the result."""
 
+import contextlib
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
@@ -139,7 +140,8 @@ def check(
         if any(text.startswith("noise") for text in analyses) and any(
             line[:6] in (".param", ".func ") for line in params
         ):
-            circuit = build(netlist, as_run=True)
+            with contextlib.suppress(InputError):  # the run will say why
+                circuit = build(netlist, as_run=True)
     outputs = [
         card
         for card in netlist.cards

@@ -24,7 +24,7 @@ _HARMLESS = re.compile(
     r"(?i)singular matrix|has no (DC )?value|can't find the initialization file|Missing \.end"
     r"|command 'listing'|redundant \.control|no nodes were given|Can't open viewport"
     r"|is less than W|Checking parameters for|at a single frequency|No job \("
-    r"|simulation not started"
+    r"|simulation not started|override multiplier m"
 )
 _MAX_WARNINGS = 5
 

@@ -10,7 +10,7 @@ from afeflow._base.data import Data
 from afeflow._base.doubts import doubt
 from afeflow._base.errors import InputError, SimulationError
 from afeflow._base.quantity import parse_spice_number
-from afeflow._base.wave import Wave
+from afeflow._base.wave import Array, Wave
 from afeflow._spice.circuit.flat import Element, FlatCircuit, parse_flat
 from afeflow._spice.netlist.cards import Card
 from afeflow._spice.netlist.netlist import Netlist, all_cards
@@ -121,16 +121,25 @@ def lost_pulses(spice: Session, netlist: Netlist) -> list[Pulse]:
             if (
                 periods > 0
                 and edge > time[0]
-                and np.abs(time - edge).min() > 0.01 * pulse.rise + 1e-4 * np.diff(time).max()
+                and _is_missed(time, edge, min(pulse.rise, pulse.fall))
             ):
                 lost.append(pulse)
     return lost
+
+
+def _is_missed(time: Array, instant: float, edge: float) -> bool:
+    """Tell whether no point is on an instant, and the step over it is long for such an edge."""
+    after = int(np.searchsorted(time, instant))
+    gaps = instant - time[after - 1], time[after] - instant
+    return bool(min(gaps) > 0.01 * edge and sum(gaps) > edge / 4)
 
 
 def pacers(lost: list[Pulse]) -> list[Card]:
     """Return sources that drive nothing, and have breakpoints at these pulses' edges."""
     edges = [(p.delay, p.rise, p.period) for p in lost]
     edges += [(p.delay + p.rise + p.width, p.fall, p.period) for p in lost]
+    # Two trains that start together can lose their breakpoints together.
+    edges += [(delay + period, length, period) for delay, length, period in edges]
     cards = []
     for index, (delay, length, period) in enumerate(edges):
         rise = min(length, 0.9 * period)
