@@ -1,4 +1,4 @@
-"""Write docs/reference.md from the commands, the design file's models and the public API."""
+"""Write docs/reference.md and docs/warning-codes.md from the source."""
 
 import importlib
 import inspect
@@ -11,10 +11,11 @@ from typing import Any
 
 import typer
 
+from afeflow._base.warning_codes import GROUPS
 from afeflow._commands.cli.main import build_app
 from afeflow._verify.design.schema import schema
 
-REFERENCE = Path(__file__).parents[1] / "docs" / "reference.md"
+DOCS = Path(__file__).parents[1] / "docs"
 API_MODULES = ("afeflow", "afeflow.periodic", "afeflow.cosim", "afeflow.layout")
 MEASURE_MODULES = ("afeflow.measures", "afeflow.measures.adc")
 
@@ -121,5 +122,18 @@ def reference() -> str:
     return "\n".join([head, *commands(), *design_keys(), *measures(), *api()]).rstrip() + "\n"
 
 
+def warning_codes() -> str:
+    lines = [
+        "# Warning codes\n\n[Checks and warnings](checks.md#warnings) says how to waive one. "
+        "`make docs` writes this page from the source."
+    ]
+    for title, codes in GROUPS.items():
+        lines.append(f"\n## {title}\n\n{table('Code', 'Cause', 'Cure')}")
+        lines += [row(f"`{code}`", *entry) for code, entry in codes.items()]
+    return "\n".join(lines) + "\n"
+
+
 if __name__ == "__main__":
-    Path(sys.argv[1] if len(sys.argv) > 1 else REFERENCE).write_text(reference(), encoding="utf-8")
+    folder = Path(sys.argv[1] if len(sys.argv) > 1 else DOCS)
+    (folder / "reference.md").write_text(reference(), encoding="utf-8")
+    (folder / "warning-codes.md").write_text(warning_codes(), encoding="utf-8")

@@ -31,11 +31,10 @@ def test_the_tutorial_runs(project):
 
 
 def test_the_reference_is_current(tmp_path):
-    subprocess.run(
-        [sys.executable, ROOT / "scripts/write_reference.py", tmp_path / "r"], check=True
-    )
-    is_current = (tmp_path / "r").read_bytes() == (ROOT / "docs/reference.md").read_bytes()
-    assert is_current, "run: make docs"
+    subprocess.run([sys.executable, ROOT / "scripts/write_reference.py", tmp_path], check=True)
+    for name in ("reference.md", "warning-codes.md"):
+        is_current = (tmp_path / name).read_bytes() == (ROOT / "docs" / name).read_bytes()
+        assert is_current, "run: make docs"
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -61,9 +61,11 @@ specs:
       mc:
         measure: rms(amplifier_at_mains.pss.output - mean(amplifier_at_mains.pss.output))
         note: Capacitor mismatch is assumed.
-        expected_fail: >
-          The offset of its loop's integrator leaves the first stage about 1 mV of ripple. The second stage's
-          loop cancels the level of that, but its edges pass at full gain. See filtered_ripple.
+        expected_fail:
+          max: 80m  # five times its rms over 30 samples
+          reason: >-
+            The offset of its loop's integrator leaves the first stage about 1 mV of ripple. The second stage's
+            loop cancels the level of that, but its edges pass at full gain. See filtered_ripple.
   filtered_ripple:
     description: What the filter leaves of that ripple, peak to peak. The limit is half an LSB at 3.0 V
     measure: max(amplifier.pss.v(outp,outn)) - min(amplifier.pss.v(outp,outn))

@@ -84,10 +84,12 @@ specs:
       mc:
         measure: at(db(amplifier_at_mains.gain / amplifier_at_mains.pac.vcm), 50)
         note: Capacitor mismatch is assumed.
-        expected_fail: >
-          Cf and the ripple loop's capacitor lie outside the choppers. Their assumed mismatch, 4.5 fF against
-          72 pF, alone gives 84 dB at one sigma. The paper's 89 dB is a simulation with only the electrode
-          mismatched.
+        expected_fail:
+          min: 70  # five sigma of that mismatch
+          reason: >-
+            Cf and the ripple loop's capacitor lie outside the choppers. Their assumed mismatch, 4.5 fF against
+            72 pF, alone gives 84 dB at one sigma. The paper's 89 dB is a simulation with only the electrode
+            mismatched.
   dsl_cutoff:
     description: -3 dB of both stages, top code, DSL on
     measure: cutoff_low(amplifier.gain, 50)

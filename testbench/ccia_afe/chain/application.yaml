@@ -41,9 +41,11 @@ specs:
     unit: V
     max: 4.5u
     mc: false
-    expected_fail: >-
-      ch1 turns the amplifier's input capacitance into a resistor, whose noise rises towards the servo
-      loop's corner.
+    expected_fail:
+      max: 5.8u  # the worst corner has 5.77
+      reason: >-
+        ch1 turns the amplifier's input capacitance into a resistor, whose noise rises towards the servo
+        loop's corner.
   nef:
     description: Noise efficiency factor of that noise and the whole supply current
     # NEF = Vrms sqrt(2 I / (pi Ut 4 k T BW)), with Ut = k T / q.

@@ -1,4 +1,4 @@
-"""Every warning's code, with its cause and its cure. `make docs` writes docs/warnings.md from this.
+"""Every warning's code, with its cause and its cure. `make docs` makes a page of this.
 
 Design files name these codes, so none is ever renamed or removed.
 """
@@ -79,7 +79,7 @@ _SIMULATORS = {
         "Give every node a DC path, add a `.nodeset`, or start it with `uic`.",
     ),
     "events-stepped-over": (
-        "Events reach `real_to_v` faster than the analog time steps follow.",
+        "The time steps pass over the edges of a pulse source, or over events into `real_to_v`.",
         "Give `.tran` a shorter largest step.",
     ),
     "unseeded-noise": (
