@@ -28,7 +28,7 @@ from cosim_files.conversions import CLOCK, codes_in, duration
 
 from afeflow import Data, SimulationError, cosim
 from afeflow._base.worker_main import MARK
-from afeflow._spice.kits.pdk import built_in_pdk
+from afeflow._spice.kits.built_in import built_in_pdk
 from afeflow._spice.netlist.draws import at_mean
 from afeflow._spice.netlist.netlist import Netlist
 from afeflow._spice.netlist.read import read_library, read_netlist

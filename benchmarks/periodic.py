@@ -15,7 +15,7 @@ import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
-from afeflow._spice.kits.pdk import built_in_pdk
+from afeflow._spice.kits.built_in import built_in_pdk
 from afeflow._spice.netlist.draws import at_mean
 from afeflow._spice.netlist.netlist import Netlist
 from afeflow._spice.netlist.read import parse_netlist, read_library, read_netlist

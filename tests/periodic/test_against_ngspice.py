@@ -38,7 +38,7 @@ def test_still_circuit_equals_ac_and_noise(circuit, plain_ngspice, params, stop)
     assert_allclose(noise.output_density, output, rtol=3e-3)
     assert_allclose(noise.input_density, output / np.hypot(real, imaginary), rtol=3e-3)
     assert_allclose(noise.contributions["q1"], q1, rtol=3e-3)
-    assert not noise.warnings
+    assert [text.split()[0] for text in noise.warnings] == ["[noiseless-resistor]"]
 
 
 def test_table_source_has_ngspices_rounded_corners(plain_ngspice):

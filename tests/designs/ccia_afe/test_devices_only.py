@@ -8,7 +8,7 @@ import pytest
 
 from afeflow._base.quantity import parse_spice_number
 from afeflow._base.workers import run_isolated
-from afeflow._spice.kits.pdk import built_in_pdk
+from afeflow._spice.kits.built_in import built_in_pdk
 from afeflow._spice.netlist.cards import Card, called_subcircuit, split_assignments
 from afeflow._spice.netlist.draws import at_mean
 from afeflow._spice.netlist.netlist import all_cards

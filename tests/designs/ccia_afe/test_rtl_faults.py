@@ -94,13 +94,13 @@ def test_faults_of_the_chip_fail_their_cocotb_test(plant, file, old, new, test):
 
 
 def test_the_long_steps_of_the_chain_hardly_change_what_is_sampled(plant):
-    folder = plant() / TESTBENCH
-    includes = "".join(f".include ../../ic/ccia_afe/macro/{n}.cir\n" for n in ("afe", "adc"))
+    folder = plant() / TESTBENCH / "chain"
+    includes = "".join(f".include ../../../ic/ccia_afe/macro/{n}.cir\n" for n in ("afe", "adc"))
     bench = folder / "whole_chain.cir"
-    bench.write_text(f"Chain\n{includes}.include benches/chain_cards.cir\n")
-    cards = (folder / "benches/chain.cir").read_text().partition("\n")[2]
-    (folder / "benches/chain_cards.cir").write_text(cards)
-    settings = yaml.safe_load((folder / "chain.yaml").read_text())["simulations"]["ecg"]["cosim"]
+    bench.write_text(f"Chain\n{includes}.include cards.cir\n")
+    cards = (folder / "ecg.cir").read_text().partition("\n")[2]
+    (folder / "cards.cir").write_text(cards)
+    settings = yaml.safe_load((folder / "specs.yaml").read_text())["simulations"]["ecg"]["cosim"]
 
     span = {"duration": 0.025, "kept": 0.025}
     fast = cosim.run(bench, settings, params=span)

@@ -9,7 +9,7 @@ import pytest
 
 from afeflow import SimulationError
 from afeflow._base.workers import Worker
-from afeflow._spice.kits.pdk import built_in_pdk
+from afeflow._spice.kits.built_in import built_in_pdk
 from afeflow._spice.netlist.draws import at_mean
 from afeflow._spice.netlist.read import parse_netlist
 from afeflow._spice.ngspice.batch import run_deck

@@ -103,7 +103,7 @@ def test_a_spiceinit_is_followed_or_named(check, project):
     (result,) = check("i1 0 a 1m\nr1 a 0 1k\n.op")
     assert result.value == pytest.approx(0.5)
     assert (
-        '.spiceinit:3: only set, unset and option are followed, not "alias go run"'
+        '.spiceinit:3: only set, unset, option and osdi are followed, not "alias go run"'
         in result.message
     )
 

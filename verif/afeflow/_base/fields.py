@@ -109,6 +109,9 @@ class FunctionRef(NamedTuple):
     file: Path
     name: str
 
+    def __str__(self) -> str:
+        return f"{self.file}:{self.name}"
+
 
 def function_ref(value: object, info: ValidationInfo) -> FunctionRef:
     if isinstance(value, FunctionRef):
@@ -119,6 +122,12 @@ def function_ref(value: object, info: ValidationInfo) -> FunctionRef:
     return FunctionRef(_file(file, info), name)
 
 
+def _bench(value: object, info: ValidationInfo) -> Path | FunctionRef:
+    if isinstance(value, FunctionRef) or re.search(r"\.py(:|$)", str(value)):
+        return function_ref(value, info)
+    return _file(value, info)
+
+
 _TEXT_SCHEMA = WithJsonSchema({"type": "string"})
 
 Quantity = Annotated[float, BeforeValidator(lambda value: quantity(value)), NUMBER_SCHEMA]
@@ -127,6 +136,7 @@ Reason = Annotated[str, AfterValidator(_reason)]
 Label = Annotated[str, AfterValidator(_label)]
 ExistingFile = Annotated[Path, PlainValidator(_file), _TEXT_SCHEMA]
 ExistingPath = Annotated[Path, PlainValidator(_located), _TEXT_SCHEMA]
+BenchFile = Annotated[Path | FunctionRef, PlainValidator(_bench), _TEXT_SCHEMA]
 Function = Annotated[FunctionRef, PlainValidator(function_ref), _TEXT_SCHEMA]
 
 _ONE_OR_MANY = WithJsonSchema({"type": ["string", "array"], "items": {"type": "string"}})

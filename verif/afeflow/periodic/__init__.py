@@ -6,8 +6,10 @@
     ... )  # doctest: +SKIP
     >>> abs(noise.gain), noise.input_rms(1, 100), list(noise.contributions)[:3]  # doctest: +SKIP
 
-A netlist is a path, or the text of a deck with its title line. A time is in seconds or a text
-such as "250u". Each function raises `afeflow.InputError` for a netlist or argument that it cannot
+A netlist is a path, the text of a deck with its title line, or a PySpice `Circuit`. A time is in
+seconds or a text such as "250u".
+
+Each function raises `afeflow.InputError` for a netlist or argument that it cannot
 take, and `afeflow.SimulationError` if it finds no trustworthy result.
 """
 
@@ -20,11 +22,12 @@ from afeflow._base.doubts import doubt, pass_on
 from afeflow._base.errors import InputError, suggest
 from afeflow._base.quantity import parse_quantity
 from afeflow._base.workers import run_isolated
-from afeflow._spice.kits.pdk import built_in_pdk
+from afeflow._spice.kits.built_in import built_in_pdk
 from afeflow._spice.netlist.cards import nodes_in
 from afeflow._spice.netlist.draws import at_mean
 from afeflow._spice.netlist.hierarchy import expandable
 from afeflow._spice.netlist.netlist import Netlist
+from afeflow._spice.netlist.pyspice import deck_of
 from afeflow._spice.netlist.read import parse_netlist, read_netlist
 from afeflow._spice.netlist.settings import beside
 from afeflow.periodic._request import Request, parse_frequencies
@@ -33,7 +36,7 @@ from afeflow.periodic._results import Mode, Noise, Response, SampledNoise, Stead
 __all__ = ["Mode", "Noise", "Response", "SampledNoise", "SteadyState", "pac", "pnoise", "pss"]
 
 _T = TypeVar("_T")
-_Netlist = str | PathLike[str]
+_Netlist = str | PathLike[str] | object  # or a PySpice Circuit, or a function that returns one
 _Frequencies = float | str | Iterable[float | str]
 
 
@@ -50,7 +53,7 @@ def pss(
     """Find the periodic steady state. An unstable one is returned too: see `SteadyState.stable`.
 
     Args:
-        netlist: A path, or the text of a deck.
+        netlist: A path, the text of a deck, or a PySpice `Circuit`.
         period: The time in which every source repeats.
         output: "v(a)", "v(a,b)" or "i(vsource)".
         pdk: The models to add, such as "gf180mcu".
@@ -153,6 +156,8 @@ def _solve(
     params: Mapping[str, float] | None,
     timeout: float | None,
 ) -> SteadyState | Response:
+    source = source() if callable(source) else source
+    source = source if isinstance(source, str | PathLike) else deck_of(source)
     is_text = isinstance(source, str) and "\n" in source
     kit = built_in_pdk(pdk) if pdk else None
     parts = kit.own_part if kit else None

@@ -81,7 +81,7 @@ class StandardsPlan(Plan):
         name = self._names[id(simulation)]
         if name not in self._jobs:
             circuit = self._circuits[name]
-            assert simulation.bench
+            assert isinstance(simulation.bench, Path)
             netlist = circuit.in_fixture(simulation.bench, simulation.params)
             netlist = adding(netlist, *_declarations(circuit.declared))
             self._jobs[name] = replace(

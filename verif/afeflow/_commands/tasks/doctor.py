@@ -9,7 +9,7 @@ from typing import NamedTuple
 from afeflow._base.errors import InputError, SimulationError
 from afeflow._base.programs import installed_version
 from afeflow._base.workers import run_isolated
-from afeflow._spice.kits.pdk import built_in_pdk
+from afeflow._spice.kits.built_in import built_in_pdk
 from afeflow._spice.ngspice.session import ngspice_version
 
 OLDEST_NGSPICE = 39

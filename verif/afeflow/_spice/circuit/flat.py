@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from afeflow._base.errors import InputError
 from afeflow._base.quantity import parse_spice_number
 
-SEMICONDUCTORS = "dqmjz"
+SEMICONDUCTORS = "dqmjzn"
 _NODE_COUNTS = {
     **dict.fromkeys("rclvibfhwd", 2),
     **dict.fromkeys("qmjzu", 3),

@@ -1,4 +1,11 @@
+title: GlobalFoundries GF180MCU
+variants:
+  {gf180mcuA: gf180mcuA/libs.tech/ngspice, gf180mcuB: gf180mcuB/libs.tech/ngspice,
+   gf180mcuC: gf180mcuC/libs.tech/ngspice, gf180mcuD: gf180mcuD/libs.tech/ngspice}
+# This comes with afeflow, and is preferred so that the name alone gives the same models everywhere.
 package: c4m/pdk/gf180mcu/models
+
+example: {nmos: nfet_03v3, pmos: pfet_03v3, um: u, vdd: 3.3}
 include: [design.ngspice]
 library: sm141064.ngspice
 monte_carlo: {sw_stat_mismatch: 1}

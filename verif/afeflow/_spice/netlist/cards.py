@@ -1,7 +1,9 @@
 """Cards: the logical lines of a netlist."""
 
+import os
 import re
 from functools import lru_cache
+from pathlib import Path
 from typing import NamedTuple
 
 # PSpice's nodes $D_HI, $G_VDD and $N_0001 start no comment.
@@ -115,3 +117,8 @@ def names_read(text: str) -> set[str]:
 def nodes_in(text: str) -> list[str]:
     """Return the nodes that a text such as "v(a,b)" reads. A lone word is a node too."""
     return re.split(r"[\s(),]+", text.lower())
+
+
+def located(written: str, folder: Path) -> Path:
+    """Return the file that a card names, as written on any system."""
+    return folder / os.path.expanduser(os.path.expandvars(written.replace("\\", "/")))  # noqa: PTH111

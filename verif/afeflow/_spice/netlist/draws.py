@@ -20,8 +20,8 @@ from afeflow._spice.netlist.cards import (
     join_assignments,
     split_assignments,
 )
-from afeflow._spice.netlist.macros import FUNCTION, separated
-from afeflow._spice.netlist.netlist import Item, Netlist, Subcircuit, all_cards
+from afeflow._spice.netlist.macros import separated
+from afeflow._spice.netlist.netlist import FUNCTION, Item, Netlist, Subcircuit, all_cards
 
 _RANDOM = re.compile(r"(?i)(?<![\w.])(agauss|gauss|aunif|unif|limit)\s*\(")
 _ARGUMENT_COUNTS = {"agauss": 3, "gauss": 3, "aunif": 2, "unif": 2, "limit": 2}

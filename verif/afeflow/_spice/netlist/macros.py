@@ -10,9 +10,7 @@ from collections.abc import Callable, Iterable, Mapping
 
 from afeflow._base.errors import InputError
 from afeflow._spice.netlist.cards import Card, bare, join_assignments, split_assignments
-from afeflow._spice.netlist.netlist import Item, Subcircuit
-
-FUNCTION = re.compile(r"(?i)\.(?:func|param)\s+(\w+)\s*\(")
+from afeflow._spice.netlist.netlist import FUNCTION, Item, Subcircuit
 
 _MAX_COPIES = 200_000
 _MAX_DEPTH = 32

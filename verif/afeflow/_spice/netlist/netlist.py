@@ -15,6 +15,9 @@ from afeflow._spice.netlist.cards import Card, join_assignments, split_assignmen
 SETTING = "* spiceinit: "
 ANALYSES = {"op", "dc", "ac", "tran", "noise", "tf", "pz", "sens", "disto", "sp", "pss"}
 
+FUNCTION = re.compile(r"(?i)\.(?:func|param)\s+(\w+)\s*\(")
+
+_NAME = re.compile(r"[a-z_]\w*")
 _WORD = re.compile(r"[^\s=(),{}']+")
 _BIN = re.compile(r"\.\d+$")
 _SETS_TEMPERATURE = re.compile(r"(options?|set)\b.*\btemp\s*=", re.IGNORECASE)
@@ -50,9 +53,9 @@ class Subcircuit:
 Item = Card | Subcircuit
 
 
-def attachment_name(content: bytes) -> str:
+def attachment_name(content: bytes, suffix: str = ".txt") -> str:
     """Name a data file by its content, so that a netlist's text changes with the file."""
-    return f"data_{hashlib.sha256(content).hexdigest()[:24]}.txt"
+    return f"data_{hashlib.sha256(content).hexdigest()[:24]}{suffix}"
 
 
 def all_cards(items: Iterable[Item]) -> Iterator[Card]:
@@ -81,7 +84,7 @@ class Netlist:
     title: str = "* afeflow"
     items: tuple[Item, ...] = ()
     control: tuple[Card, ...] = ()
-    attachments: Mapping[str, bytes] = field(default_factory=dict)
+    attachments: Mapping[str, bytes] = field(default_factory=dict, repr=False)
     settings: tuple[str, ...] = ()
     kit_parts: tuple[tuple[Path, str | None], ...] = ()
     doubts: tuple[str, ...] = ()
@@ -131,6 +134,12 @@ class Netlist:
     @cached_property
     def analysis_commands(self) -> list[Card]:
         return [card for card in self.control if card.keyword in ANALYSES]
+
+    def unpack(self) -> None:
+        """Write its attachments into the current folder. One that is there may be in use."""
+        for name, content in self.attachments.items():
+            if not Path(name).exists():
+                Path(name).write_bytes(content)
 
     def setting(self, name: str) -> str | None:
         """Return the value of one of ngspice's variables, "" if it has none, or None if unset."""
@@ -214,6 +223,36 @@ class Netlist:
                 )
         kept = [i for i in self.items if isinstance(i, Card) or i.name not in other.subcircuits]
         return replace(self, items=tuple(kept)).after(other)
+
+    def without_idle_params(self, library: "Netlist", keep: Iterable[str]) -> "Netlist":
+        """Drop those of a library's parameters that nothing leads to. A kit has thousands."""
+        own = {
+            card
+            for card in library.cards
+            if card.text[:6].lower() == ".param" and not FUNCTION.match(card.text)
+        }
+        values: dict[str, list[str]] = {}
+        pairs = {card: split_assignments(card.text)[1] for card in own}
+        for name, value in (pair for each in pairs.values() for pair in each):
+            values.setdefault(name.lower(), []).append(value)
+        pending = [
+            i.text
+            for i in (*self.items, *self.control)
+            if isinstance(i, Subcircuit) or i not in own
+        ]
+        used: set[str] = set()
+        pending += keep
+        while pending:
+            found = set(_NAME.findall(" ".join(pending).lower())) & values.keys() - used
+            used |= found
+            pending = [value for name in found for value in values[name]]
+        kept: list[Item] = []
+        for item in self.items:
+            if isinstance(item, Subcircuit) or item not in own:
+                kept.append(item)
+            elif left := [pair for pair in pairs[item] if pair[0].lower() in used]:
+                kept.append(item.rewritten(join_assignments(".param", left)))
+        return replace(self, items=tuple(kept))
 
     def pruned(self) -> "Netlist":
         """Drop the subcircuits and models that nothing uses. A PDK then loads much faster."""

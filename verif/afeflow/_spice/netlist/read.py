@@ -10,8 +10,9 @@ from pathlib import Path
 from afeflow._base.errors import InputError, suggest
 from afeflow._base.text import read_bytes, read_text
 from afeflow._spice.netlist import traps
-from afeflow._spice.netlist.cards import Card, split_cards
+from afeflow._spice.netlist.cards import Card, located, split_cards
 from afeflow._spice.netlist.netlist import SETTING, Item, Netlist, Subcircuit, attachment_name
+from afeflow._spice.netlist.settings import loading_osdi
 
 MAX_INCLUDE_DEPTH = 32
 MAX_INCLUDES = 10_000
@@ -21,9 +22,11 @@ MAX_LINES = 2_000_000
 _ARGUMENT = re.compile(r""""([^"]*)"|'([^']*)'|(\S+)""")
 _SECTION_EDGE = re.compile(r"(?im)^[ \t]*\.(?:lib[ \t]+([^\s'\"]+)[ \t]*(?:[;$*].*)?$|endl\b)")
 _DATA_FILE = re.compile(r'(?i)\b((?:input_|state_)?file)\s*=\s*"([^"]+)"')
-_CARRIED_SETTING = re.compile(rf"(?m)^{re.escape(SETTING)}((?:un)?set \w+(?:=\S+)?|setseed \d+)$")
+_CARRIED_SETTING = re.compile(
+    rf"(?m)^{re.escape(SETTING)}((?:un)?set \w+(?:=\S+)?|setseed \d+|osdi \./data_\w+\.osdi)$"
+)
 _IGNORED = {".end", ".title", ".backanno"}
-_READS_FILE = {"source", "load", "osdi", "pre_osdi", "codemodel", "pre_codemodel"}
+_READS_FILE = {"source", "load", "codemodel", "pre_codemodel"}
 # Of these the last holds, so they count again where a file is included again.
 _REPEATED = (".param", ".opt", ".temp")
 
@@ -48,7 +51,7 @@ def parse_netlist(
     reader.add(split_cards(body, name, first_line=2), folder, ())
     netlist = reader.finish(title.strip() or "*")
     traps.check_title(netlist, name)
-    return replace(netlist, settings=tuple(_CARRIED_SETTING.findall(text)))
+    return replace(netlist, settings=(*_CARRIED_SETTING.findall(text), *netlist.settings))
 
 
 def read_library(files: Iterable[Path | Part], kit: KitParts | None = None) -> Netlist:
@@ -92,6 +95,7 @@ class _Reader:
     def __init__(self, kit: KitParts | None) -> None:
         self._kit = kit
         self._kit_parts: list[Part] = []
+        self._settings: tuple[str, ...] = ()
         self._scopes = [_Scope(None)]
         self._control: list[Card] = []
         self._open_control: Card | None = None
@@ -106,7 +110,7 @@ class _Reader:
         if self._open_control:
             raise InputError(f"{self._open_control.place}: this .control has no .endc")
         control, parts = tuple(self._control), tuple(self._kit_parts)
-        return Netlist(title, scope.close(), control, self._attachments, kit_parts=parts)
+        return Netlist(title, scope.close(), control, self._attachments, self._settings, parts)
 
     def count(self, text: str, name: str) -> None:
         self._bytes += len(text)
@@ -124,6 +128,8 @@ class _Reader:
                 self._open_control = card if keyword == ".control" else None
             elif keyword in (".include", ".inc", ".lib"):
                 self._follow(card, folder, chain)
+            elif self._open_control and keyword in ("osdi", "pre_osdi"):
+                self._load_osdi(card, folder)
             elif self._open_control:
                 self._control.append(_anchored(card, folder) if keyword in _READS_FILE else card)
             elif keyword == ".subckt":
@@ -145,9 +151,9 @@ class _Reader:
         if not arguments:
             raise InputError(f"{card.place}: {card.keyword} names no file")
         # Unquoted paths may hold spaces, and LTspice's .lib names no section.
-        path, section = _locate(" ".join(arguments), folder), None
+        path, section = located(" ".join(arguments), folder), None
         if card.keyword == ".lib" and len(arguments) > 1 and not os.path.isfile(path):  # noqa: PTH113
-            path, section = _locate(" ".join(arguments[:-1]), folder), arguments[-1].lower()
+            path, section = located(" ".join(arguments[:-1]), folder), arguments[-1].lower()
         if self._kit and (part := self._kit((path, section))):
             self._kit_parts.append(part)
         else:
@@ -188,12 +194,23 @@ class _Reader:
         last = dict.fromkeys(card for card in added if card.text[:6].lower().startswith(_REPEATED))
         scope.read.setdefault(part, []).append(([*scope.branches], [*reversed(last)]))
 
+    def _load_osdi(self, card: Card, folder: Path) -> None:
+        path = located(card.text.partition(" ")[2].strip("'\" "), folder)
+        if self._kit and self._kit((path, None)):
+            return
+        try:
+            compiled = loading_osdi(path)
+        except InputError as error:
+            raise InputError(f"{card.place}: {error}") from None
+        self._attachments |= compiled.attachments
+        self._settings += compiled.settings
+
     def _attach(self, card: Card, folder: Path) -> Card:
         """Carry a model's data file with the netlist."""
 
         def carry(match: re.Match[str]) -> str:
             try:
-                content = read_bytes(_locate(match[2], folder), MAX_BYTES)
+                content = read_bytes(located(match[2], folder), MAX_BYTES)
             except InputError as error:
                 raise InputError(f"{card.place}: {error}") from None
             name = attachment_name(content)
@@ -206,12 +223,12 @@ class _Reader:
 def _anchored(command: Card, folder: Path) -> Card:
     """A job runs in an empty folder, so a command's file beside the bench needs its whole path."""
     word, _, written = command.text.partition(" ")
-    path = _locate(written.strip().strip("'\"").replace("$inputdir", "."), folder).absolute()
+    path = located(written.strip().strip("'\"").replace("$inputdir", "."), folder).absolute()
     return command.rewritten(f"{word} '{path}'") if os.path.isfile(path) else command  # noqa: PTH113
 
 
-def _locate(written: str, folder: Path) -> Path:
-    return folder / os.path.expanduser(os.path.expandvars(written.replace("\\", "/")))  # noqa: PTH111
+def sections_of(path: Path) -> list[str]:
+    return list(_sections(read_text(path, MAX_BYTES)))
 
 
 @lru_cache(maxsize=8)

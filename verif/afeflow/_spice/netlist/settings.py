@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Mapping
+from functools import lru_cache
 from pathlib import Path
 
 from afeflow._base.doubts import doubt
-from afeflow._base.text import read_text
-from afeflow._spice.netlist.cards import Card, split_cards
-from afeflow._spice.netlist.netlist import Netlist
+from afeflow._base.text import MAX_BYTES, read_bytes, read_text
+from afeflow._spice.netlist.cards import Card, located, split_cards
+from afeflow._spice.netlist.netlist import Netlist, attachment_name
 
 _NAMES = (".spiceinit", "spice.rc")
 _VARIABLE = re.compile(r'(\w+)(?:\s*=\s*("[^"]*"|[^\s"]+))?')
@@ -34,13 +35,25 @@ def _whole_deck(command: str) -> str:
     return command + "a" * bool(is_partial)
 
 
+def loading_osdi(path: Path) -> Netlist:
+    """Return a netlist that carries a compiled model, and has ngspice load it."""
+    content = _read_once(path, path.stat().st_mtime_ns if path.is_file() else 0)
+    name = attachment_name(content, ".osdi")
+    return Netlist(attachments={name: content}, settings=(f"osdi ./{name}",))
+
+
+@lru_cache(maxsize=8)
+def _read_once(path: Path, _changed: int) -> bytes:
+    return read_bytes(path, MAX_BYTES)
+
+
 def beside(*folders: Path) -> Netlist:
     """Read the first .spiceinit in these folders, and name what cannot be followed in it."""
     path = next((f / name for f in folders for name in _NAMES if (f / name).is_file()), None)
     if path is None:
         return Netlist()
     commands, options, left = [], [], []
-    depth = 0
+    compiled, depth = Netlist(), 0
     for card in split_cards(read_text(path), str(path), in_control=True):
         depth += card.keyword in ("if", "while", "repeat", "foreach", "dowhile")
         if not depth and (found := _SETS.fullmatch(card.text)) and "$" not in card.text:
@@ -52,16 +65,22 @@ def beside(*folders: Path) -> Netlist:
             ]
         elif not depth and card.keyword in ("option", "options"):
             options.append(card.rewritten(f".options {card.text.partition(' ')[2]}"))
+        elif card.keyword == "osdi" and (file := _named_file(card, path.parent)).is_file():
+            compiled = compiled.after(loading_osdi(file))
         elif card.keyword not in ("echo", ".control", ".endc") and "sourcepath" not in card.text:
             left.append(card)
         depth -= card.keyword == "end"
     doubts = [_not_followed(left)] if left else []
-    return Netlist(items=tuple(options), settings=tuple(commands), doubts=tuple(doubts))
+    return Netlist(items=tuple(options), settings=tuple(commands), doubts=tuple(doubts)).after(
+        compiled
+    )
+
+
+def _named_file(card: Card, folder: Path) -> Path:
+    return located(card.text.partition(" ")[2].strip("'\" "), folder)
 
 
 def _not_followed(cards: list[Card]) -> str:
     more = f" and {len(cards) - 1} more lines" if len(cards) > 1 else ""
-    text = (
-        f'{cards[0].place}: only set, unset and option are followed, not "{cards[0].text}"{more}.'
-    )
-    return doubt("spiceinit", text)
+    text = f'only set, unset, option and osdi are followed, not "{cards[0].text}"{more}.'
+    return doubt("spiceinit", f"{cards[0].place}: {text}")

@@ -116,7 +116,9 @@ def generators(jobs: Sequence[Job], options: str) -> list[dict[str, Generator]]:
             plot = spice.plots()[0]
             spice.command(f"setplot {plot}")
             if not names:
-                names += filter(None, map(_GENERATOR.fullmatch, spice.vector_names(plot)))
+                # PSP gives two generators one name, and ngspice lists their sum twice.
+                listed = dict.fromkeys(spice.vector_names(plot))
+                names += filter(None, map(_GENERATOR.fullmatch, listed))
             values = _fetch(spice, [b"onoise_spectrum", *(name[0].encode() for name in names)])
             total, parts = values[0], values[1:].copy()
             if not _adds_up(parts, total):

@@ -47,6 +47,8 @@ class Session:
     def _start(self) -> None:
         self._loaded = False
         self._settings: tuple[str, ...] = ()
+        self._compiled: set[str] = set()
+        listener, self.listener = self.listener, None
         printing, exiting = (ctypes.cast(call, ctypes.c_void_p) for call in self._callbacks)
         # ngspice reads the first .spiceinit that it finds, so ours hides the user's.
         with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
@@ -56,6 +58,9 @@ class Session:
         self.command("set num_threads=1")
         self.command("set no_mem_check")  # later versions read /proc/meminfo at every time point
         self.command("set batchmode")  # control blocks ask, to learn that there is no screen
+        self.command("osdi", check=False)
+        self.has_osdi = "no such command" not in " ".join(self.errors)
+        self.listener = listener
 
     def _on_text(self, text: bytes, _id: int, _user: Any) -> int:
         stream, _, line = text.decode(errors="replace").partition(" ")
@@ -93,12 +98,23 @@ class Session:
                 self.command(f"un{command.partition('=')[0]}", check=False)
         self._settings = tuple(settings)
         for command in settings:
-            self.command(command)
+            if not command.startswith("osdi "):
+                self.command(command)
+            elif command not in self._compiled:  # ngspice keeps a model for good
+                self._load_osdi(command)
+
+    def _load_osdi(self, command: str) -> None:
+        if not self.has_osdi:
+            raise SimulationError(
+                f"these models are compiled Verilog-A, and this ngspice {self.version()} was built "
+                "without OSDI. `afeflow doctor` says how to get one with it."
+            )
+        self.command(command)
+        self._compiled.add(command)
 
     def load_netlist(self, netlist: Netlist, *, check: bool = True) -> list[str]:
+        netlist.unpack()
         self.configure(netlist.settings)
-        for name, content in netlist.attachments.items():
-            Path(name).write_bytes(content)
         return self.load(netlist.text(), check=check)
 
     def _unload(self) -> None:

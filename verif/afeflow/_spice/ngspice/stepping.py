@@ -39,20 +39,30 @@ def starting_point(deck: str, vectors: Sequence[str], instant: float) -> Array:
     """Return the named vectors where ngspice would start a transient, with .ic nodes held."""
     spice = session()
     spice.load(deck)
-    # Only the first point matters, so a failure after it does not.
+    # Only the first point matters. Steps so short may fail after it, or never end.
+    spice.command("stop after 1")
     spice.command(f"tran {instant!r} {instant!r} 0 {instant!r}", check=False)
+    errors = spice.errors
+    spice.command("delete all")
     if not spice.plots() or not len(spice.vector("time").values):
-        raise SimulationError(f"ngspice found no operating point: {log.summary(spice.errors)}")
+        raise SimulationError(f"ngspice found no operating point: {log.summary(errors)}")
     return np.asarray(_columns(vectors)[0])
 
 
 def transient(
-    deck: str, vectors: Sequence[str], *, max_step: float, stops: Sequence[float], only_stops: bool
+    deck: str,
+    vectors: Sequence[str],
+    *,
+    max_step: float,
+    stops: Sequence[float],
+    only_stops: bool,
+    settles: bool,
 ) -> tuple[Array, Array]:
     """Run from the deck's .ic, and return the times after 0 and a column for each named vector.
 
     The run lands on every time in `stops` and ends on the last. With `only_stops` it takes no
-    other steps unless it must.
+    other steps unless it must. If it `settles`, it first finds an operating point with the .ic
+    nodes held, which sets the others.
     """
     stop = stops[-1]
     slack = stop * 1e-12
@@ -81,7 +91,7 @@ def transient(
         # The print step sets only the size of the first step.
         # ngspice's last step can be a sliver that fails, so it falls after the last stop.
         first, end = min(max_step * 1e-2, stops[0]), stop + max_step * 1e-2
-        spice.command(f"tran {first!r} {end!r} 0 {max_step!r} uic", check=False)
+        spice.command(f"tran {first!r} {end!r} 0 {max_step!r}{' uic' * (not settles)}", check=False)
         errors = spice.errors
     finally:
         spice.library.ngSpice_Init_Sync(_NO_SOURCE, _NO_SOURCE, _NO_SYNC, None, None)

@@ -8,7 +8,8 @@ from pydantic import Field, PlainValidator, ValidationInfo, WithJsonSchema
 
 from afeflow._base.errors import InputError
 from afeflow._base.fields import Files, Name, Quantity, StrictModel
-from afeflow._spice.kits.pdk import Pdk, built_in_pdk
+from afeflow._spice.kits.built_in import built_in_pdk
+from afeflow._spice.kits.pdk import Pdk
 
 _Entry = Annotated[str, Field(pattern=r"^([\w./ -]+|(\w+=[-+\w.]+ ?)+)$")]
 
@@ -25,7 +26,7 @@ SETTINGS_HELP = (
 
 
 class CustomPdk(StrictModel):
-    """A PDK other than the built-in one."""
+    """A PDK other than the built-in ones."""
 
     root: str = Field(".", description="The folder of its model files. `$NAME` is expanded.")
     include: list[str] = Field([], description="Files that every corner reads whole.")
@@ -37,6 +38,14 @@ class CustomPdk(StrictModel):
     )
     monte_carlo: dict[Name, Quantity] = Field(
         {}, description="Parameters that switch its mismatch models on."
+    )
+    mismatch_suffix: str = Field(
+        "",
+        pattern=r"^\w*$",
+        description="Added to a section's name in Monte Carlo, where such a section exists.",
+    )
+    osdi: dict[Name, str] = Field(
+        {}, description="Compiled Verilog-A files, by the kind of `.model` that each serves."
     )
     ngspice: Settings = Field({}, description=SETTINGS_HELP)
 
@@ -59,7 +68,14 @@ def _pdk(value: Any, info: ValidationInfo) -> Pdk:
         for name, entries in custom.corners.items()
     }
     return Pdk(
-        root, corners, custom.library, custom.include, custom.monte_carlo, settings=custom.ngspice
+        root,
+        corners,
+        custom.library,
+        custom.include,
+        custom.monte_carlo,
+        settings=custom.ngspice,
+        mismatch_suffix=custom.mismatch_suffix,
+        osdi=custom.osdi,
     )
 
 

@@ -7,7 +7,7 @@ from pydantic import Field, PrivateAttr, model_validator
 
 from afeflow._base.fields import (
     BadKeyError,
-    ExistingFile,
+    BenchFile,
     ExistingPath,
     Files,
     Function,
@@ -35,8 +35,10 @@ LAYOUT_LEVEL = "layout"
 class Simulation(StrictModel):
     """One run of a bench. By default ngspice runs the bench's own analyses."""
 
-    bench: ExistingFile | None = Field(
-        None, description="A deck, whose first line is its title. Only `python` can do without."
+    bench: BenchFile | None = Field(
+        None,
+        description="A deck, whose first line is its title, or a `FILE.py:FUNCTION` that returns "
+        "a PySpice `Circuit` or a deck's text. Only `python` can do without.",
     )
     params: dict[Name, Quantity] = Field(
         {}, description="Values for top-level `.param`s. They win over the corner's."
@@ -70,8 +72,8 @@ class Fragment(StrictModel):
     include: Files = Field([], description="YAML files with more of any key below.")
     pdk: PdkChoice | None = Field(
         None,
-        description="`gf180mcu`, an installed variant under `PDK_ROOT` such as `gf180mcuD`, or a "
-        "`CustomPdk`.",
+        description="`gf180mcu`, `sky130`, `sg13g2`, a variant under `PDK_ROOT` such as "
+        "`gf180mcuD`, or a `CustomPdk`.",
     )
     ngspice: Settings = Field({}, description=SETTINGS_HELP)
     levels: dict[Label, Level] = Field(
@@ -113,7 +115,7 @@ class Design(Fragment):
         return names if LAYOUT_LEVEL in names or not self.layout else [*names, LAYOUT_LEVEL]
 
     @property
-    def benches(self) -> list[Path | None]:
+    def benches(self) -> list[BenchFile | None]:
         named = [simulation.bench for simulation in self.simulations.values()]
         return list(
             dict.fromkeys(named + [spec.bench for spec in self.specs.values() if spec.bench])

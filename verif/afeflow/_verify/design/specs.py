@@ -16,7 +16,7 @@ from pydantic.json_schema import SkipJsonSchema
 from afeflow._base.fields import (
     NUMBER_SCHEMA,
     BadKeyError,
-    ExistingFile,
+    BenchFile,
     ExistingPath,
     FunctionRef,
     Labels,
@@ -121,7 +121,7 @@ class Spec(Override):
         "gives its value. With V/us and the like, it gives V/s.",
     )
     description: str = Field("", description="What the value means.")
-    bench: ExistingFile | None = Field(
+    bench: BenchFile | None = Field(
         None, description="A plain bench to run, in place of `simulation`."
     )
     files: list[ExistingPath] = Field([], description="Other files that a Python measure reads.")

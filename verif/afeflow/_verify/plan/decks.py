@@ -7,14 +7,16 @@ from pathlib import Path
 from typing import NamedTuple
 
 from afeflow._base.errors import InputError
+from afeflow._base.fields import BenchFile, FunctionRef
 from afeflow._spice.netlist.cards import bare
 from afeflow._spice.netlist.draws import Sample, at_mean, drawn, has_own_noise, seeded
 from afeflow._spice.netlist.hierarchy import expandable
 from afeflow._spice.netlist.netlist import Netlist
-from afeflow._spice.netlist.read import KitParts, read_library, read_netlist
+from afeflow._spice.netlist.read import KitParts, parse_netlist, read_library, read_netlist
 from afeflow._spice.netlist.settings import as_commands, beside
 from afeflow._verify.design.corners import CornerValue
 from afeflow._verify.design.model import Design
+from afeflow._verify.plan.python_bench import written_by
 
 Corner = Mapping[str, CornerValue]
 
@@ -31,20 +33,27 @@ class Decks:
     def __init__(self, design: Design, seed: int = 0) -> None:
         self._design, self._seed = design, seed
         self._files: dict[tuple[object, int], Netlist] = {}
-        self._bases: dict[tuple[Path | None, str, str | None], _Base] = {}
+        self._written: dict[FunctionRef, str] = {}
+        self._bases: dict[tuple[object, ...], _Base] = {}
 
     def build(
         self,
-        bench: Path | None,
+        bench: BenchFile | None,
         level: str,
         corner: Corner,
         params: Mapping[str, float] | None = None,
         sample: Sample | None = None,
         *,
         with_mismatch: bool = True,
+        whole: bool = False,
     ) -> Netlist:
-        """Return a self-contained netlist. `params` win over the corner."""
-        base = self._base(bench, level, corner)
+        """Return a self-contained netlist. `params` win over the corner.
+
+        A `whole` one keeps what it does not use, and a sample's draws are left to make.
+        """
+        base = self._base(
+            bench, level, corner, mismatch=bool(sample) and with_mismatch, whole=whole
+        )
         values = {**corner, **{name.lower(): value for name, value in (params or {}).items()}}
         values.pop("process", None)
         for card in base.settled.control:
@@ -58,7 +67,8 @@ class Decks:
             pdk = self._design.level(level).pdk
             switches = pdk.monte_carlo if pdk and with_mismatch else {}
             netlist = base.random.with_params({**switches, **values})
-            netlist = drawn(self._with_tolerances(netlist, sample), sample)
+            netlist = self._with_tolerances(netlist, sample)
+            netlist = netlist if whole else drawn(netlist, sample)
         else:
             netlist = base.settled.with_params(values)
         if base.has_own_noise:
@@ -67,17 +77,24 @@ class Decks:
             netlist = netlist.at_temperature(float(values["temp"]))
         return netlist
 
-    def undrawn(self, bench: Path | None, level: str, corner: Corner) -> Netlist:
+    def undrawn(self, bench: BenchFile | None, level: str, corner: Corner) -> Netlist:
         """Return a bench at a level, with its random functions as they were written."""
-        return self._base(bench, level, corner).random
+        return self._base(bench, level, corner, mismatch=True).random
 
-    def declared(self, bench: Path | None, level: str) -> dict[str, str]:
+    def declared(self, bench: BenchFile | None, level: str) -> dict[str, str]:
         """Return the top-level parameters of a bench and of its level's netlists."""
         included = self.library(self._design.level(level).include, level)
         return {**included.params, **self.bench(bench, level).params}
 
     def with_level(
-        self, netlist: Netlist, level: str, corner: Corner, *, with_replace: bool = True
+        self,
+        netlist: Netlist,
+        level: str,
+        corner: Corner,
+        *,
+        with_replace: bool = True,
+        mismatch: bool = False,
+        whole: bool = False,
     ) -> Netlist:
         """Add a level's netlists and its PDK's models, and drop what is then unused."""
         chosen = self._design.level(level)
@@ -85,27 +102,52 @@ class Decks:
         if chosen.replace and with_replace:
             netlist = netlist.replacing(self.library(chosen.replace, level))
         if chosen.pdk:
-            netlist = chosen.pdk.added_to(netlist, self._process(level, corner))
+            netlist = chosen.pdk.added_to(
+                netlist, self._process(level, corner), mismatch=mismatch, whole=whole
+            )
         settings = (*netlist.settings, *as_commands(self._design.ngspice))
-        return expandable(replace(netlist, settings=settings))
+        netlist = replace(netlist, settings=settings)
+        return netlist if whole else expandable(netlist)
 
     def _process(self, level: str, corner: Corner) -> str | None:
         has_process = "process" in corner and self._design.level(level).pdk
         return str(corner["process"]) if has_process else None
 
-    def _base(self, bench: Path | None, level: str, corner: Corner) -> _Base:
-        key = (bench, level, self._process(level, corner))
+    def _base(
+        self,
+        bench: BenchFile | None,
+        level: str,
+        corner: Corner,
+        *,
+        mismatch: bool,
+        whole: bool = False,
+    ) -> _Base:
+        pdk = self._design.level(level).pdk
+        mismatch = mismatch and bool(pdk and pdk.mismatch_suffix)
+        key = (bench, level, self._process(level, corner), mismatch, whole)
         if key not in self._bases:
-            netlist = self.with_level(self.bench(bench, level), level, corner)
+            netlist = self.with_level(
+                self.bench(bench, level), level, corner, mismatch=mismatch, whole=whole
+            )
             self._bases[key] = _Base(netlist, at_mean(netlist), has_own_noise(netlist))
         return self._bases[key]
 
-    def bench(self, path: Path | None, level: str) -> Netlist:
+    def bench(self, source: BenchFile | None, level: str) -> Netlist:
         """Return a bench as written, with the .spiceinit beside it or beside the design file."""
-        if path is None:
+        if source is None:
             return Netlist()
+        path = source if isinstance(source, Path) else source.file
         folders = [each.parent for each in (path, self._design.path) if each]
-        return self._read(path, level, lambda kit: read_netlist(path, kit).after(beside(*folders)))
+
+        def read(kit: KitParts | None) -> Netlist:
+            if isinstance(source, Path):
+                return read_netlist(source, kit).after(beside(*folders))
+            if source not in self._written:
+                self._written[source] = written_by(source)
+            text = self._written[source]
+            return parse_netlist(text, path.parent, str(source), kit).after(beside(*folders))
+
+        return self._read(source, level, read)
 
     def library(self, paths: list[Path], level: str) -> Netlist:
         return self._read(tuple(paths), level, lambda kit: read_library(paths, kit))

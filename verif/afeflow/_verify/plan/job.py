@@ -1,9 +1,10 @@
 """A job: one simulation, with all that it needs to run on any machine."""
 
 import hashlib
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from afeflow._spice.netlist.draws import Sample
 from afeflow._spice.netlist.netlist import Netlist
@@ -16,7 +17,18 @@ if TYPE_CHECKING:  # a worker that runs plain benches never loads pydantic
 Kind = Literal["spice", "periodic", "cosim", "python"]
 
 # Control commands that reach outside the deck, where the cache cannot see a change.
-_OPAQUE_COMMANDS = {"shell", "source", "load", "cd", "osdi", "pre_osdi", "codemodel", "fopen"}
+_OPAQUE_COMMANDS = {"shell", "source", "load", "cd", "codemodel", "fopen"}
+
+
+class Whole(NamedTuple):
+    """A bench with all of its level and PDK, for circuits that Python adds to it.
+
+    Attributes:
+        values: The corner's and the simulation's, which win over such a circuit's own.
+    """
+
+    netlist: Netlist
+    values: Mapping[str, float | str]
 
 
 @dataclass(frozen=True)
@@ -40,6 +52,7 @@ class Job:
     neighbour: "Job | None" = None
     start: bytes = b""
     is_examined: bool = False
+    whole: Whole | None = None
 
     @property
     def kind(self) -> Kind:
@@ -63,6 +76,7 @@ class Job:
             self.python and self.sample,
             self.keep_decks,
             self.keep_waves,
+            self.whole and (self.whole.netlist.text(), self.whole.values),
             self.is_examined or self.netlist.doubts,
             self.neighbour and self.neighbour.digest,
             bool(self.periodic and self.sample),  # a sample has its edges resolved

@@ -6,7 +6,7 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 
 from afeflow._base.errors import InputError, suggest
-from afeflow._base.fields import FunctionRef
+from afeflow._base.fields import BenchFile, FunctionRef
 from afeflow._spice.netlist.draws import Sample
 from afeflow._verify.design.corners import CORNER_NAME
 from afeflow._verify.design.model import DEFAULT_LEVEL, LAYOUT_LEVEL, NOMINAL, Design, Simulation
@@ -22,7 +22,7 @@ from afeflow._verify.plan.checks import (
 )
 from afeflow._verify.plan.corners import Corners
 from afeflow._verify.plan.decks import Corner, Decks
-from afeflow._verify.plan.job import Job
+from afeflow._verify.plan.job import Job, Whole
 from afeflow._verify.plan.validate import MONTE_CARLO, validate
 
 MAX_RESULTS = 1_000_000
@@ -152,7 +152,17 @@ class Plan:
             bundle,
             sample,
             is_examined=not python,
+            whole=self._whole(simulation, level, corner, sample)
+            if python and _uses_pyspice(bundle)
+            else None,
         )
+
+    def _whole(
+        self, simulation: Simulation, level: str, corner: Corner, sample: Sample | None
+    ) -> Whole:
+        params = self.params(simulation)
+        netlist = self.decks.build(simulation.bench, level, corner, params, sample, whole=True)
+        return Whole(netlist, {**corner, **params})
 
     def params(self, simulation: Simulation) -> dict[str, float]:
         """Return a simulation's own parameters, less those that the selection overrides."""
@@ -220,9 +230,9 @@ class Plan:
         checks = [make_check(self.design, name, conditions) for name in specs]
         return checks if self.selection.only_sample is None else list(map(for_one_sample, checks))
 
-    def _find_device_figures(self) -> dict[Path | None, list[str]]:
+    def _find_device_figures(self) -> dict[BenchFile | None, list[str]]:
         """Return by bench the signals such as @m1[gm] that are read. ngspice keeps none unasked."""
-        found: dict[Path | None, set[str]] = {}
+        found: dict[BenchFile | None, set[str]] = {}
         for level in self.levels:
             readers: list[Check | Drawing] = [*self.checks[level], *self.drawings[level]]
             for reader in readers:
@@ -254,6 +264,10 @@ class Plan:
             for check in checks:
                 if isinstance(check.spec.measure, FunctionRef):
                     self.bundle(check.spec.measure.file, *check.spec.files)
+
+
+def _uses_pyspice(bundle: Bundle) -> bool:
+    return any(b"PySpice" in text or b"InSpice" in text for text in bundle.contents.values())
 
 
 def make_plans(designs: Sequence[Design], selection: Selection) -> list[Plan]:

@@ -2,9 +2,9 @@
 
 import fnmatch
 from collections.abc import Collection, Iterable, Sequence
-from pathlib import Path
 
 from afeflow._base.errors import InputError, suggest
+from afeflow._base.fields import BenchFile
 from afeflow._base.quantity import parse_spice_number
 from afeflow._verify.design.corners import CORNER_NAME, CornerValue, Share
 from afeflow._verify.design.model import NOMINAL, Design
@@ -69,7 +69,7 @@ def _check_params(design: Design, decks: Decks, levels: list[str], extra: Iterab
     """Refuse a name that nothing declares. Only ngspice can tell if one reaches the circuit."""
     benches = design.benches
 
-    def require(name: str, among: Collection[Path | None], whose: str, place: str) -> str:
+    def require(name: str, among: Collection[BenchFile | None], whose: str, place: str) -> str:
         declared: dict[str, str] = {}
         # The levels in use come first, so that others are read only if they must be.
         for level in [*levels, *design.level_names]:

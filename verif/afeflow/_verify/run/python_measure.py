@@ -2,9 +2,9 @@
 
 from afeflow._base.data import Data
 from afeflow._base.doubts import listening
+from afeflow._base.user_code import load_function
 from afeflow._verify.plan.bundle import Bundle
 from afeflow._verify.run.evaluate import as_number
-from afeflow._verify.simulate.user_code import load_function
 
 
 def run_measure(bundle: Bundle, file: str, name: str, data: list[Data]) -> tuple[float, list[str]]:

@@ -229,17 +229,17 @@ class Subject:
 
     def _mismatch(self) -> Pairs:
         pdk = self.plan.design.level(self.level).pdk
-        if not pdk or not pdk.monte_carlo:
+        if not pdk or not (pdk.monte_carlo or pdk.mismatch_suffix):
             return []
         for name in pdk.monte_carlo:
             if name.lower() not in self.netlist.params:
                 raise InputError(
                     f"{self.plan.design.place('pdk', 'monte_carlo', name)}: the PDK has no .param "
-                    f"{name}, so its mismatch would stay off. {suggest(name, self.netlist.params)}"
+                    f"{name}, so its mismatch would stay off. {suggest(name, pdk.models().params)}"
                 )
-        kit = pdk.models().subcircuits
+        kit = pdk.models(mismatch=True).subcircuits
         used = [each for name, each in self._undrawn.subcircuits.items() if name in kit]
         if not has_draws(used):
             return []
         off = self._at(self.plan.corners.first, 0, with_mismatch=False)
-        return [(self._first_sample, off)] if off.params != self._first_sample.params else []
+        return [(self._first_sample, off)] if off != self._first_sample else []

@@ -5,6 +5,7 @@ import zlib
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +13,9 @@ from afeflow._base.data import Data
 from afeflow._base.doubts import pass_on
 from afeflow._base.errors import InputError, suggest
 from afeflow._spice.netlist.draws import Sample, at_mean, drawn, has_draws, has_own_noise, seeded
+from afeflow._spice.netlist.hierarchy import expandable
 from afeflow._spice.netlist.netlist import Netlist
+from afeflow._spice.netlist.pyspice import deck_of, is_circuit
 from afeflow._spice.netlist.read import parse_netlist
 from afeflow._spice.ngspice.batch import run_deck
 from afeflow._spice.ngspice.build import build, check
@@ -48,28 +51,30 @@ class Bench:
         self.directory = Path.cwd()
         self._procedure = self.directory / job.python[0] if job.python else None
 
-    def deck(self, params: Mapping[str, float] | None = None, extra: str = "") -> str:
-        """Return the self-contained deck, with `.param`s overridden and `extra` cards added.
+    def deck(self, params: Mapping[str, float] | None = None, extra: object = "") -> str:
+        """Return the self-contained deck, with `.param`s overridden and `extra` added.
 
-        The deck holds only the subcircuits and models that the bench itself uses.
+        `extra` is cards, which can use the subcircuits and models that the bench itself uses, or a
+        PySpice `Circuit`, which can use any of the level and the PDK. A `Circuit` can stand first.
         """
-        return self._netlist(params or {}, extra).text()
+        return self._netlist(*_arguments(params, extra)).text()
 
-    def run(self, params: Mapping[str, float] | None = None, extra: str = "") -> Data:
+    def run(self, params: Mapping[str, float] | None = None, extra: object = "") -> Data:
         """Run the analyses of `deck(params, extra)`. A failure raises `SimulationError`."""
-        netlist = self._netlist(params or {}, extra)
+        netlist = self._netlist(*_arguments(params, extra))
         self._runs += 1
         self._keep_deck(lambda: netlist)
-        doubts = self._check(netlist, extra)
+        doubts = self._check(netlist)
         data = run_deck(netlist)
         data.warnings += doubts
         pass_on(data.warnings)
         return data
 
-    def _check(self, netlist: Netlist, extra: str) -> tuple[str, ...]:
-        """Check the circuit once for each set of added cards, whatever their values."""
-        shape = tuple(line.split()[0] for line in extra.lower().split("\n") if line.strip())
-        if not self._job.is_examined and shape not in self._doubts:
+    def _check(self, netlist: Netlist) -> tuple[str, ...]:
+        """Check the circuit once for each set of cards, whatever their values."""
+        if self._job.is_examined:
+            return ()
+        if (shape := tuple(card.keyword for card in netlist.cards)) not in self._doubts:
             files = [
                 text for name, text in self._job.bundle.contents.items() if name.endswith(".py")
             ]
@@ -79,27 +84,43 @@ class Bench:
             except InputError:  # the run will say why
                 return ()
             self._doubts[shape] = tuple(check(netlist, circuit, read=words))
-        return self._doubts.get(shape, ())
+        return self._doubts[shape]
 
-    def _netlist(self, params: Mapping[str, float], extra: str) -> Netlist:
-        netlist, added = self._job.netlist, parse_netlist(f"*\n{extra}", name="extra")
+    def _netlist(self, params: Mapping[str, float], extra: object) -> Netlist:
         params = {name.lower(): value for name, value in params.items()}
-        if has_draws(added.items):
-            added = drawn(added, self._job.sample) if self._job.sample else at_mean(added)
-        netlist = replace(
-            netlist, items=netlist.items + added.items, control=netlist.control + added.control
-        )
+        netlist = self._with_cards(extra) if isinstance(extra, str) else self._with_circuit(extra)
         for name in params:
             if name not in {*netlist.params, "temp"}:
                 hint = suggest(name, netlist.params)
                 raise InputError(f"the bench declares no .param {name}. {hint}")
         if "temp" in params:
             netlist = netlist.at_temperature(params["temp"])
-        if (self._runs or added.items) and has_own_noise(netlist):
+        if (self._runs or extra) and has_own_noise(netlist):
             # Each run gets noise of its own, which the first's seed fixes.
             first = zlib.crc32(repr((self._job.netlist.settings, self._job.sample)).encode())
             netlist = seeded(netlist, Sample(first, self._runs))
         return netlist.with_params(params)
+
+    def _with_cards(self, extra: str) -> Netlist:
+        netlist = self._job.netlist
+        if not extra:
+            return netlist
+        added = self._drawn(parse_netlist(f"*\n{extra}", name="extra"))
+        return replace(
+            netlist, items=netlist.items + added.items, control=netlist.control + added.control
+        )
+
+    def _with_circuit(self, circuit: object) -> Netlist:
+        netlist, values = self._job.whole or (self._job.netlist, {})
+        folder = self._procedure.parent if self._procedure else self.directory
+        added = parse_netlist(deck_of(circuit), folder, "the circuit").with_params(values)
+        both = self._drawn(expandable(added.after(netlist)))
+        return both.at_temperature(float(values["temp"])) if "temp" in values else both
+
+    def _drawn(self, netlist: Netlist) -> Netlist:
+        if not has_draws(netlist.items):
+            return netlist
+        return drawn(netlist, self._job.sample) if self._job.sample else at_mean(netlist)
 
     def _keep_deck(self, make: Callable[[], Netlist]) -> None:
         """Record a deck that was run, for `afeflow deck`."""
@@ -113,3 +134,7 @@ class Bench:
         folder = self.directory / WAVES
         folder.mkdir(exist_ok=True)
         return folder / f"{len(list(folder.iterdir())) + 1:03}.fst"
+
+
+def _arguments(params: Any, extra: object) -> tuple[Mapping[str, float], object]:
+    return ({}, params) if is_circuit(params) else (params or {}, extra)

@@ -7,17 +7,16 @@ from pathlib import Path
 from afeflow._base.data import Data, merged
 from afeflow._base.doubts import coded, listening
 from afeflow._base.errors import InputError, SimulationError
+from afeflow._base.user_code import load_function
 from afeflow._base.wave import Wave
 from afeflow._verify.plan.job import Job
 from afeflow._verify.simulate.bench import WAVES, Bench
-from afeflow._verify.simulate.user_code import load_function
 
 
 def run_job(job: Job) -> Data:
     """Return the job's signals, with the bench's numeric parameters as `param.NAME`."""
     job.bundle.unpack()
-    for name, content in job.netlist.attachments.items():
-        Path(name).write_bytes(content)
+    job.netlist.unpack()
     bench = Bench(job)
     with listening() as heard:
         data = _simulate(job, bench)

@@ -10,7 +10,6 @@ _REFUSED = {
     **dict.fromkeys("toyp", "a transmission line has no finite state. Use L and C sections"),
     "u": "a distributed RC line is not supported. Use R and C sections",
     "a": "the state of an XSPICE code model cannot be read. Write it as a B source",
-    "n": "the inner nodes of an OSDI device cannot be reached",
 }
 # These choose where a run starts, which is for the shooting to do.
 _STARTING_HINTS = re.compile(

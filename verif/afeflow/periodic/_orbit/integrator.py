@@ -7,6 +7,7 @@ import numpy as np
 
 from afeflow._base.errors import SimulationError
 from afeflow._base.wave import Array
+from afeflow._spice.circuit.flat import Element
 from afeflow._spice.ngspice.stepping import operating_point, starting_point, transient
 from afeflow.periodic._circuit.equations import Circuit
 from afeflow.periodic._orbit.events import HALF_WIDTH, Landings, unlocated
@@ -52,6 +53,8 @@ class Integrator:
                 model.text for each in netlist.elements for model in netlist.models_of(each)
             )
         )
+        # No .ic reaches a compiled model's inner nodes, which `uic` would start at 0 V.
+        self._settles = any(each.kind == "n" for each in netlist.elements)
         self._vectors = [
             *circuit.nodes,
             *(f"{name}#branch" for name in circuit.branches),
@@ -106,14 +109,18 @@ class Integrator:
 
     def _cards(self, state: Array | None, before: Orbit | None) -> list[str]:
         circuit = self.circuit
-        cards = {}
+        cards, held = {}, []
         for element in circuit.netlist.elements:
             tail = element.tail
             if element.name in circuit.sources:
                 tail = circuit.sources[element.name].text(circuit.start, circuit.period)
                 tail += f" m={element.settings['m']}" if "m" in element.settings else ""
             elif element.kind == "l" and state is not None:
-                tail += f" ic={float(state[circuit.branch(element.name, element)[0]])!r}"
+                amps = float(state[circuit.branch(element.name, element)[0]])
+                tail += f" ic={amps!r}"
+                if self._settles:
+                    held += _holding_current(element, amps)
+                    continue
             cards[element.name] = " ".join([element.name, *element.nodes, tail])
         for index, switch in enumerate(circuit.switches):
             element = switch.element
@@ -132,7 +139,7 @@ class Integrator:
         # ngspice rounds the numbers in an expression to 11 digits, but not a source's.
         cards["start"] = f"vafeflow_start afeflow_start 0 {circuit.time_origin!r}"
         now = "(time + v(afeflow_start))"
-        return [_TIME.sub(now, card) if card[0] == "b" else card for card in cards.values()]
+        return [_TIME.sub(now, card) if card[0] == "b" else card for card in cards.values()] + held
 
     def _deck(self, cards: Sequence[str]) -> str:
         return "\n".join(["orbit", *self._models, *cards, ".end"])
@@ -148,6 +155,7 @@ class Integrator:
                     max_step=self.max_step,
                     stops=stops,
                     only_stops=frozen,
+                    settles=self._settles,
                 )
             except SimulationError as error:
                 first_error = first_error or error
@@ -172,3 +180,14 @@ class Integrator:
             f"reltol={reltol} vntol={vntol} abstol={abstol} chgtol=1e-14 trtol={trtol} itl4=40 "
             f"minbreak={circuit.period * 1e-12!r}"
         )
+
+
+def _holding_current(inductor: Element, amps: float) -> list[str]:
+    """Return an inductor whose current is held in the operating point, and free after it."""
+    name, (first, second) = inductor.name, inductor.nodes
+    held, wanted = f"afeflow_{name}_held", f"afeflow_{name}_amps"
+    return [
+        f"{name} {first} {held} {inductor.tail}",
+        f"v{wanted} {wanted} 0 {amps!r}",
+        f"b{held} {held} {second} v=(time > 0) ? 0 : 1e12*(i({name}) - v({wanted}))",
+    ]

@@ -56,8 +56,10 @@ class Steady:
             self.shot = Shot(rest, rough_jacobian(circuit, rest), np.zeros(circuit.size))
             return
         self.shot = self._first_shot(neighbour, adds_mismatch)
-        if adds_mismatch:
-            self.sharpen()  # unequal switches differ in the charge that their edges leave
+        # Unequal switches differ in the charge that their edges leave, and a spike at an edge is
+        # part of a ripple. A large circuit is spared the time unless it has mismatch.
+        if adds_mismatch or circuit.size < _SMALL_CIRCUIT:
+            self.sharpen()
         for _ in range(5):
             at_outputs, anywhere = self._estimate_step_errors()
             count = len(self.shot.orbit.times)
@@ -197,6 +199,9 @@ class Steady:
                 else np.sqrt(shares @ (change @ weights) ** 2)
             )
             error = float(spread + abs(lasting @ weights)) / 3
+            if self.circuit.size < _SMALL_CIRCUIT and not is_current:
+                # A narrow spike hardly shows in an rms, and sets the peak-to-peak value.
+                error = max(error, float(np.abs(change @ weights).max()) / 3)
             floor = (
                 _SWING_ERROR * float(shares @ np.abs(wave)) + 1e-12 if is_current else _LEAST_ERROR
             )

@@ -35,7 +35,9 @@ Sideband = Annotated[
     list[str] | None,
     _option("--sideband", "K", "Take the output K clock frequencies above the input. Default: 0."),
 ]
-Pdk = Annotated[str | None, _option("--pdk", "NAME", "Add a PDK's models: gf180mcu.")]
+Pdk = Annotated[
+    str | None, _option("--pdk", "NAME", "Add a PDK's models: gf180mcu, sky130 or sg13g2.")
+]
 Process = Annotated[str | None, _option("--process", "CORNER", "The PDK's process corner.")]
 Timeout = Annotated[float | None, _option("--timeout", "SECONDS", "Give up after this long.")]
 Plot = Annotated[Path | None, _option("--plot", "FILE", "Draw the result: .png, .svg or .pdf.")]
