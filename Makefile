@@ -6,14 +6,20 @@ ARGS ?=
 SAMPLES ?= 30
 export AFEFLOW_CACHE ?= $(CURDIR)/build/cache
 
-.PHONY: verify test lint corners mc layout bench docs clean run-tools test-tools
+.PHONY: verify test lint corners mc layout bench docs test-ngspice46 clean run-tools test-tools
 .NOTPARALLEL:
 
 verify: run-tools
 	$(BIN)/afeflow verify --out build/verify $(ARGS)
 
 test: lint
+	$(BIN)/afeflow pdk install sky130
+	if $(BIN)/afeflow doctor | grep -q '^ok *OSDI'; then $(BIN)/afeflow pdk install sg13g2; fi
 	$(BIN)/pytest --numprocesses auto --dist worksteal $(ARGS)
+
+# The same tests on Debian's backport of ngspice, which has OSDI and so runs SG13G2 too.
+test-ngspice46: test-tools
+	scripts/with_ngspice46.sh $(MAKE) test
 
 lint: test-tools
 	$(BIN)/ruff check .

@@ -28,10 +28,18 @@ def table(*titles: str) -> str:
     return row(*titles) + "\n" + "|---" * len(titles) + "|"
 
 
+def leaves(group: Any) -> Iterator[tuple[str, Any]]:
+    for name, command in sorted(group.commands.items()):
+        if hasattr(command, "commands"):
+            yield from ((f"{name} {inner}", each) for inner, each in leaves(command))
+        else:
+            yield name, command
+
+
 def commands() -> Iterator[str]:
     yield "## Commands\n"
     group: Any = typer.main.get_command(build_app())
-    for name, command in sorted(group.commands.items()):
+    for name, command in leaves(group):
         yield f"### afeflow {name}\n\n{inspect.cleandoc(command.help)}\n"
         if command.params:
             yield table("Argument", "Meaning", "Default")

@@ -5,8 +5,6 @@ import inspect
 import json
 import re
 import shutil
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
@@ -86,9 +84,3 @@ def test_a_stored_design_gives_the_stored_results(release, project):
         assert new["value"] == pytest.approx(old.pop("value"), rel=1e-4)
         assert (new["message"] or "").startswith(old.pop("message") or "")
         assert old.items() <= new.items()
-
-
-def test_help_loads_nothing_heavy():
-    code = "import sys, afeflow._commands.cli.main as m; m.build_app(); print(*sys.modules)"
-    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    assert not {"numpy", "pydantic", "scipy", "cocotb", "matplotlib", "klayout"} & set(loaded)

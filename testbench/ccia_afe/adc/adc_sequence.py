@@ -19,15 +19,15 @@ class Sequence:
     def __init__(self, vdd: float, vin: float) -> None:
         self._vdd = vdd
         first = {"vin": vin, "sample": vdd, "compare": 0.0, **self._code_levels(MIDSCALE)}
-        self._corners = {node: [(0.0, level)] for node, level in first.items()}
+        self._breakpoints = {node: [(0.0, level)] for node, level in first.items()}
 
     def _code_levels(self, code: int) -> dict[str, float]:
         return {f"d{bit}": self._vdd * (code >> bit & 1) for bit in range(BITS)}
 
     def move(self, node: str, time: float, volts: float, duration: float = EDGE) -> None:
-        corners = self._corners[node]
-        if volts != corners[-1][1]:
-            corners += [(time, corners[-1][1]), (time + duration, volts)]
+        breakpoints = self._breakpoints[node]
+        if volts != breakpoints[-1][1]:
+            breakpoints += [(time, breakpoints[-1][1]), (time + duration, volts)]
 
     def logic(self, node: str, time: float, is_high: bool) -> None:
         self.move(node, time, self._vdd * is_high)
@@ -39,7 +39,7 @@ class Sequence:
     def cards(self, stop: float) -> str:
         """Return the sources and a transient that ends at `stop`."""
         sources = [
-            f"vdrive_{node} {node} 0 pwl({' '.join(f'{t:.12g} {v:.12g}' for t, v in corners)})"
-            for node, corners in self._corners.items()
+            f"vdrive_{node} {node} 0 pwl({' '.join(f'{t:.12g} {v:.12g}' for t, v in breakpoints)})"
+            for node, breakpoints in self._breakpoints.items()
         ]
         return "\n".join([*sources, f".tran {CLOCK:g} {stop:.12g} 0 {PERIOD / 20:g}"])

@@ -1,10 +1,10 @@
 # The SAR ADC. docs/adc.md explains the method.
 simulations:
   adc:
-    bench: probe.cir
+    bench: "adc_benches.py:probe"
     python: "adc_extract.py:extract"
   adc_real:
-    bench: conversions.cir
+    bench: "adc_benches.py:conversions"
     cosim:
       sources: [../../../ic/ccia_afe/rtl/sar_controller.v]
       top: sar_controller

@@ -36,7 +36,7 @@ def test_each_failure_is_an_error_with_its_cause(project):
         "m.py:crashes": "crashed (Segmentation fault",
         "m.py:hangs": "timed out after 5 s",
         "m.py:absent": 'no function "absent"',
-        "f4": 'gave no "f4"',
+        "tran.f3": 'gave no "tran.f3"',
         "log10(-f3)": "gives nan",
         "f3 / 0": "division by zero",
         "v(out)": "gives a wave",

@@ -80,6 +80,8 @@ def param_values(written: list[str] | None) -> dict[str, float]:
             value = parse_quantity(text, "degC" if name.lower() == "temp" else None)
         except ValueError as error:
             raise InputError(f"--param {name}: {error}") from None
+        if name.lower() == "process" or (name.lower() == "temp" and value <= -273.15):
+            raise InputError(f"--param {param}: give a .param, or temp in degrees Celsius.")
         values[name.lower()] = value
     return values
 

@@ -2,19 +2,25 @@
 
 import os
 from pathlib import Path
+from string import Template
 
 from afeflow._base.errors import InputError, suggest
+from afeflow._spice.kits.built_in import kit_named
 from afeflow._verify.design.load import DESIGN_FILE, built_in_designs, built_in_root
 from afeflow._verify.design.schema import SCHEMA_FILE, schema_text
 
-_TEMPLATE = Path(__file__).with_name("template")
+_TEMPLATES = Path(__file__).with_name("templates")
 _SHARED = "common"
 
 
-def init_project(folder: Path, source: str | None) -> Path:
+def init_project(folder: Path, source: str | None, pdk: str | None = None) -> Path:
     """Write the project and return its design file. No file that exists is touched."""
+    if source and pdk:
+        raise InputError("give either --from or --pdk")
     if source is None:
-        design, files = Path(DESIGN_FILE), _files_under(_TEMPLATE, _TEMPLATE)
+        template = _TEMPLATES / ("opamp" if pdk else "chopper")
+        design, files = Path(DESIGN_FILE), _files_under(template, template)
+        files = {name: _on_kit(text, pdk) if pdk else text for name, text in files.items()}
     elif source in built_in_designs():
         design, files, root = Path("testbench", source, DESIGN_FILE), {}, built_in_root()
         for part in ("ic", "testbench", "layout"):
@@ -36,6 +42,18 @@ def init_project(folder: Path, source: str | None) -> Path:
         except OSError as error:
             raise InputError(f"{folder / name}: cannot be written: {error.strerror}") from None
     return folder / design
+
+
+def _on_kit(text: bytes, pdk: str) -> bytes:
+    kit = kit_named(pdk)
+    supplies = {
+        f"vdd_{end}": f"{kit.example['vdd'] * k:.3g}" for end, k in (("low", 0.9), ("high", 1.1))
+    }
+    return (
+        Template(text.decode())
+        .substitute(kit.example, pdk=pdk, title=kit.title, **supplies)
+        .encode()
+    )
 
 
 def _files_under(folder: Path, root: Path) -> dict[Path, bytes]:

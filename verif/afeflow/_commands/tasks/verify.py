@@ -1,10 +1,17 @@
 """Verify designs: the one path that the command line, the API and the pytest plugin share."""
 
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from afeflow._base.workers import DEFAULT_TIMEOUT
+from afeflow._commands.tasks.arguments import (
+    Corners,
+    check_types,
+    listed,
+    param_values,
+    with_corners,
+)
 from afeflow._commands.tasks.layout_level import with_layouts
 from afeflow._verify.design.load import DESIGN_FILE, built_in_designs, load_design
 from afeflow._verify.design.model import LAYOUT_LEVEL, NOMINAL, Design
@@ -18,6 +25,8 @@ from afeflow._verify.run.runner import Options, run
 
 def load_designs(names: Sequence[str | Path]) -> list[Design]:
     """With no name, take the current folder's design file, or else every built-in design."""
+    for name in names:
+        check_types(design=name)
     if names or Path(DESIGN_FILE).is_file():
         return [load_design(name) for name in dict.fromkeys(names or [DESIGN_FILE])]
     # The largest goes first, so that its long simulations start first.
@@ -47,7 +56,7 @@ def verify_designs(
 
 def verify(
     *designs: str | Path,
-    corners: str = NOMINAL,
+    corners: Corners = NOMINAL,
     specs: Sequence[str] = (),
     levels: Sequence[str] = (),
     mc: int | None = None,
@@ -58,12 +67,14 @@ def verify(
     cache: bool = True,
     out: str | Path | None = None,
     strict: bool = False,
+    params: Mapping[str, float | str] | None = None,
+    sample: int | None = None,
 ) -> list[Result]:
     """Do what `afeflow verify` does, silently, and return the results.
 
     Args:
         designs: Built-in names or paths of design files.
-        corners: The corner set.
+        corners: A corner set's name, or a set as a design file writes it: `{"temp": [0, 70]}`.
         specs: Names or glob patterns. Default: all.
         levels: Default: all but `layout`.
         mc: How many Monte Carlo samples to run at each corner.
@@ -74,6 +85,8 @@ def verify(
         cache: False simulates everything and stores nothing.
         out: A folder for results.json, results.csv, junit.xml and report.html.
         strict: Make each warning that is not waived an error.
+        params: Values for top-level `.param`s and `temp`, over the corner's.
+        sample: Run this Monte Carlo sample alone.
 
     Raises:
         InputError: A file or argument is wrong. A failed simulation does not raise: its results
@@ -83,13 +96,17 @@ def verify(
         for result in afeflow.verify("design.yaml", corners="pvt"):
             print(result.spec, result.corner, result.value, result.status)
     """
-    chosen = [[names] if isinstance(names, str) else names for names in (specs, levels)]
-    selection = Selection(corners, specs=chosen[0], levels=chosen[1], mc=mc, seed=seed)
+    check_types(
+        mc=mc, seed=seed, jobs=jobs, sample=sample, timeout=timeout, scheduler=scheduler, out=out
+    )
+    loaded, name = with_corners(load_designs(designs), corners)
+    chosen = listed("specs", specs), listed("levels", levels)
+    selection = Selection(name, {}, *chosen, mc, sample, seed, param_values(params))
     options = Options(jobs, timeout, scheduler, cache, strict=strict)
     folder = None if out is None else Path(out)
     if folder:
         check_folder(folder)
-    outcome = verify_designs(load_designs(designs), selection, options, out=folder)
+    outcome = verify_designs(loaded, selection, options, out=folder)
     if folder:
         write_folder(outcome, folder, cache)
     return outcome.results

@@ -49,3 +49,10 @@ def open_library() -> ctypes.CDLL:
     library.ngGet_Vec_Info.argtypes = [c_char_p]
     library.ngGet_Vec_Info.restype = POINTER(VectorInfo)
     return library
+
+
+def library_path() -> str:
+    """Return the file that the library was loaded from."""
+    found = (c_char_p * 4)()  # a Dl_info, whose first field is that
+    ctypes.CDLL(None).dladdr(ctypes.cast(open_library().ngSpice_Init, c_void_p), found)
+    return os.fsdecode(found[0] or b"an unknown place")

@@ -17,7 +17,7 @@ from afeflow._base.errors import SimulationError
 from afeflow._base.wave import Array
 from afeflow._spice.netlist.netlist import Netlist
 from afeflow._spice.ngspice import log, seeding
-from afeflow._spice.ngspice.library import ControlledExit, SendChar, open_library
+from afeflow._spice.ngspice.library import ControlledExit, SendChar, library_path, open_library
 
 
 class Vector(NamedTuple):
@@ -172,5 +172,15 @@ def session() -> Session:
     return Session()
 
 
-def ngspice_version() -> str:
-    return session().version()
+class Abilities(NamedTuple):
+    version: str
+    path: str
+    has_osdi: bool
+    has_xspice: bool
+
+
+def abilities() -> Abilities:
+    spice = session()
+    spice.load("*\nv1 a 0 1\na1 a b unit\n.model unit gain\n.end", check=False)
+    has_xspice = not log.failure(spice.errors)
+    return Abilities(spice.version(), library_path(), spice.has_osdi, has_xspice)

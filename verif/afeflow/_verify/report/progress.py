@@ -34,6 +34,7 @@ class Progress(Listener):
         )
         self._is_live = sys.stderr.isatty()
         self._done = self._failures = 0
+        self._said: set[object] = set()
         self._shown = time.monotonic()
 
     def step(self, name: str) -> None:
@@ -50,11 +51,20 @@ class Progress(Listener):
         self._done += 1
         if result and result.status in ("fail", "error"):
             self._failures += 1
-            if self._failures <= _MAX_FAILURE_LINES:
+            # A mistake in a measure is the same at every corner.
+            cause = (
+                (result.design, result.spec, result.message)
+                if result.value is None
+                else self._failures
+            )
+            if cause in self._said or len(self._said) > _MAX_FAILURE_LINES:
+                return
+            self._said.add(cause)
+            if len(self._said) <= _MAX_FAILURE_LINES:
                 where = f"{result.level} {point_text(result)}".strip()
                 name = f"{result.design} {result.spec} [{where}]"
                 self._say(f"{result.status.upper()} {name}: {describe(result)}")
-            elif self._failures == _MAX_FAILURE_LINES + 1:
+            else:
                 self._say("Further failures are only counted here. The results list them all.")
 
     def working(self, running: Sequence[str]) -> None:

@@ -12,6 +12,7 @@ from afeflow._spice.netlist.netlist import all_cards
 from afeflow._verify.design.model import DEFAULT_LEVEL
 from afeflow._verify.plan.checks import Check, Drawing, make_check
 from afeflow._verify.plan.plan import Plan
+from afeflow._verify.run.expressions import check_signals
 from afeflow._verify.run.trials import (
     CORNER,
     MISMATCH,
@@ -33,6 +34,7 @@ def doubts_of(plan: Plan, examine: Examine) -> dict[tuple[str, str], list[str]]:
     subjects = list(_subjects(plan))
     findings = _findings(subjects, examine)
     found = {s: each for s, each in zip(subjects, findings, strict=True) if each is not None}
+    check_signals(plan, found)
     if len(found) == len(subjects):
         _Design(plan, found, examine).refuse_idle_labels()
     doubts = {}

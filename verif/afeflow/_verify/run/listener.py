@@ -1,7 +1,8 @@
 """What a front hears during a run."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
+from afeflow._base.data import Data
 from afeflow._verify.results.result import Result
 
 
@@ -13,6 +14,9 @@ class Listener:
 
     def start(self, total: int) -> None:
         """`total` values will be measured."""
+
+    def simulated(self, data: Mapping[str, Data]) -> None:
+        """All that one spec reads at one point is in."""
 
     def measured(self, result: Result | None, /) -> None:
         """One value is in. None is a sample of a statistic that is not yet complete."""

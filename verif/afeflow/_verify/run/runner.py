@@ -22,8 +22,9 @@ from afeflow._verify.plan.plan import Case, Plan
 from afeflow._verify.results.outcome import Outcome
 from afeflow._verify.run.cache import Cache
 from afeflow._verify.run.collector import Collector
-from afeflow._verify.run.evaluate import as_number, evaluate, function_named
+from afeflow._verify.run.evaluate import as_number, evaluate
 from afeflow._verify.run.executors import Call, Executor, LocalExecutor, answer, answers, core_count
+from afeflow._verify.run.expressions import check_calls
 from afeflow._verify.run.fingerprint import cache_key, tool_versions
 from afeflow._verify.run.labels import doubts_of
 from afeflow._verify.run.listener import Listener
@@ -77,7 +78,7 @@ class _Task:
 def run(plans: Sequence[Plan], options: Options, listener: Listener | None = None) -> Outcome:
     """Return every planned result. A simulation that fails spoils only the specs that read it."""
     for plan in plans:
-        _check_functions(plan)
+        check_calls(plan)
     listener = listener or Listener()
     with contextlib.closing(_executor(options)) as executor:
         listener.start(sum(plan.size for plan in plans))
@@ -93,22 +94,6 @@ def _executor(options: Options) -> Executor:
 
         return DaskExecutor(options.scheduler, options.timeout)
     return LocalExecutor(options.jobs or core_count(), options.timeout)
-
-
-def _check_functions(plan: Plan) -> None:
-    uses: list[tuple[tuple[str, ...], object]] = []
-    for level in plan.levels:
-        uses += [(("specs", c.name, "measure"), c.spec.measure) for c in plan.checks[level]]
-        for drawing in plan.drawings[level]:
-            uses += [
-                (("plots", drawing.name, "curves", k), e) for k, e in drawing.plot.curves.items()
-            ]
-    for keys, expression in uses:
-        for name in expression.functions if isinstance(expression, Expression) else ():
-            try:
-                function_named(name)
-            except ValueError as error:
-                raise InputError(f"{plan.design.place(*keys)}: {error}") from None
 
 
 class _Run:
@@ -279,6 +264,7 @@ class _Run:
             self._measure(case, what, data)
 
     def _measure(self, case: Case, check: Check, data: dict[str, Data]) -> None:
+        self._listener.simulated(data)
         doubts = [text for each in data.values() for text in each.warnings]
         doubts += self._doubts[case.plan][case.level, check.name]
 

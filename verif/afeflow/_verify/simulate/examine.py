@@ -44,6 +44,8 @@ class Findings(TypedDict):
     differing: dict[str, int | None]
     undone: dict[str, str]  # by trial: the command that overrides what it changes
     supplies: list[float]  # the values of the DC voltage sources
+    nodes: list[str]
+    elements: list[str]
 
 
 @dataclass
@@ -70,7 +72,7 @@ class _Circuits:
 def examine(job: Examination) -> Findings:
     """Raises `InputError` if the circuit is surely not the one that was meant."""
     circuits = _Circuits(job)
-    found = Findings(doubts=[], differing={}, undone={}, supplies=[])
+    found = Findings(doubts=[], differing={}, undone={}, supplies=[], nodes=[], elements=[])
     for variant in job.checked:
         if circuit := circuits(variant):
             netlist = circuits.netlist(variant)
@@ -79,6 +81,10 @@ def examine(job: Examination) -> Findings:
             )
             sources = (each.dc_value for each in circuit.elements if each.kind == "v")
             found["supplies"] += filter(None, sources)
+            found["nodes"] += circuit.nets
+            found["elements"] += {
+                n: None for each in circuit.elements for n in (each.name, each.label)
+            }
     for name, pairs in job.trials.items():
         found["differing"][name] = None
         for index, (first, second) in enumerate(pairs):

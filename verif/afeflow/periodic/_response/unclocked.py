@@ -56,7 +56,10 @@ def ngspice_sweep(
     sources, powers = [], []
     for name, card in cards.items():
         key = "onoise_" + card.split()[0].replace(".", "_")
-        total, flicker = squares.get(key, silent), squares.get(f"{key}_1overf", squares.get(f"{key}_flicker", silent))
+        total, flicker = (
+            squares.get(key, silent),
+            squares.get(f"{key}_1overf", squares.get(f"{key}_flicker", silent)),
+        )
         for slope, part in ((0.0, (total - flicker).clip(0)), (1.0, flicker)):
             if part.any():
                 owner = circuit.owner(circuit.elements[name])

@@ -7,8 +7,9 @@ app = typer.Typer()
 
 @app.command()
 def doctor() -> None:
-    """Say what is missing on this machine, and how to get it."""
+    """Say what this machine has and where, what is missing, and how to get it."""
     from afeflow._commands.tasks.doctor import examine
+    from afeflow._verify.run.cache import cache_folder
 
     findings = examine()
     for found in findings:
@@ -17,4 +18,5 @@ def doctor() -> None:
         else:
             state = "MISSING " if found.is_required else "optional"
             print(f"{state}  {found.name}, for {found.purpose}: {found.remedy}")
+    print(f"The cache is in {cache_folder()}")
     raise typer.Exit(2 if any(each.is_required and not each.version for each in findings) else 0)

@@ -16,9 +16,15 @@ def init(
         str | None,
         typer.Option("--from", metavar="DESIGN", help="Copy this built-in design instead."),
     ] = None,
+    pdk: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="Write a transistor op-amp on this PDK instead."),
+    ] = None,
 ) -> None:
-    """Write a small chopper amplifier project, or a copy of a built-in design."""
+    """Write a small chopper amplifier project, an op-amp, or a copy of a built-in design."""
     from afeflow._commands.tasks.init import init_project
+    from afeflow._spice.kits.built_in import kit_named
 
-    design = init_project(folder, source)
-    print(f"Wrote {folder}. Next: afeflow verify {shlex.quote(str(design))}")
+    design = init_project(folder, source, pdk)
+    first = f"{kit_named(pdk).remedy}, then " if pdk and not kit_named(pdk).find() else ""
+    print(f"Wrote {folder}. Next: {first}afeflow verify {shlex.quote(str(design))}")
