@@ -2,10 +2,14 @@ import json
 import subprocess
 import sys
 import textwrap
+from functools import cache
 from pathlib import Path
 
 import pytest
 
+from afeflow._base.workers import run_isolated
+from afeflow._spice.kits.built_in import kit_named
+from afeflow._spice.ngspice.session import abilities
 from afeflow._verify.run import runner
 from afeflow._verify.run.executors import LocalExecutor
 
@@ -28,6 +32,21 @@ def _private_cache(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("AFEFLOW_CACHE", str(tmp_path_factory.mktemp("cache")))
         yield
+
+
+@pytest.fixture(scope="session")
+def need_kit():
+    """Return a function that skips a test unless its kit can run. `make test` installs the kits."""
+    has_osdi = cache(lambda: run_isolated(abilities).has_osdi)
+
+    def need(name):
+        kit = kit_named(name)
+        if "osdi" in kit.models and not has_osdi():
+            pytest.skip("this ngspice has no OSDI; make test-ngspice46 runs this")
+        if not kit.find():
+            pytest.skip(f"the kit is missing: {kit.remedy}")
+
+    return need
 
 
 class _Kept(LocalExecutor):

@@ -11,9 +11,9 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 BLOCK = re.compile(r"(?:(save as|append to) `(\S+)`:\n\n)?```(\w+)\n(.*?)```", re.S | re.I)
 
 
-def test_the_tutorial_runs(project):
+def follow(project, page):
     environment = {**os.environ, "PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
-    for action, name, language, text in BLOCK.findall((ROOT / "docs/tutorial.md").read_text()):
+    for action, name, language, text in BLOCK.findall(page):
         if name:
             with (project.folder / name).open("a" if action == "Append to" else "w") as file:
                 file.write(text)
@@ -22,9 +22,25 @@ def test_the_tutorial_runs(project):
                 ["bash", "-ec", text], cwd=project.folder, env=environment, capture_output=True
             )
             assert run.returncode == 0, (text, run.stdout.decode(), run.stderr.decode())
+
+
+def test_the_tutorial_runs(project):
+    follow(project, (ROOT / "docs/tutorial.md").read_text())
+    project.out = project.folder / "build/pvt"
+    failed = {(r["spec"], r["corner"]["temp"]) for r in project.results() if r["status"] != "pass"}
+    assert failed == {("bandwidth", 125)}
     project.out = project.folder / "build/verify"
     values = {result["spec"]: result["value"] for result in project.results()}
-    assert values.keys() == {"cutoff", "stopband", "noise", "delay", "count"}
+    assert values.keys() == {
+        "gain",
+        "bandwidth",
+        "margin",
+        "offset",
+        "rise",
+        "noise",
+        "delay",
+        "count",
+    }
     assert values["noise"] == pytest.approx((1.3806e-23 * 300.15 / 1e-9) ** 0.5, rel=0.02)
     assert values["count"] == 69
     assert list(project.out.glob("waves/*.fst"))

@@ -15,7 +15,9 @@ CASES = sorted(Path(__file__).parent.glob("cases/*/case.json"))
 
 
 @pytest.mark.parametrize("file", CASES, ids=lambda file: file.parent.name)
-def test_the_outcome_is_right(file, tmp_path, warm, monkeypatch, capsys):
+def test_the_outcome_is_right(file, tmp_path, warm, monkeypatch, capsys, need_kit):
+    if (kit := file.parent.name.partition("-")[0]) in ("sky130", "sg13g2"):
+        need_kit(kit)
     case = json.loads(file.read_text())
     monkeypatch.chdir(shutil.copytree(file.parent, tmp_path / "case"))
     monkeypatch.setenv("CASE", str(Path.cwd()))

@@ -30,7 +30,7 @@ def codes(results):
             "lost-multiplier",
         ),
         (
-            NOISE + ".param k={1k+temper}\n.subckt s p n\nr1 p n {k}\n.ends\nx1 in a s",
+            NOISE + ".subckt s p n\nr1 p n {1k+temper}\n.ends\nx1 in a s",
             "noiseless-resistor",
         ),
         ("v1 b 0 1\nr1 b a 1\nl1 a 0 1 ic=0\n.control\ntran 1 2\nop\n.endc", "ic-without-uic"),

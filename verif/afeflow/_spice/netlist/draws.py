@@ -24,6 +24,7 @@ from afeflow._spice.netlist.macros import separated
 from afeflow._spice.netlist.netlist import FUNCTION, Item, Netlist, Subcircuit, all_cards
 
 _RANDOM = re.compile(r"(?i)(?<![\w.])(agauss|gauss|aunif|unif|limit)\s*\(")
+_LARGE = 5000  # characters
 _ARGUMENT_COUNTS = {"agauss": 3, "gauss": 3, "aunif": 2, "unif": 2, "limit": 2}
 # Noise that ngspice makes itself, in a source or in a control block.
 _OWN_NOISE = re.compile(r"(?i)\b(trnoise|trrandom)\b")
@@ -52,9 +53,7 @@ class Sample:
 
 
 def has_draws(items: Iterable[Item]) -> bool:
-    return any(
-        _RANDOM.search(item.text) and _is_random(c) for item in items for c in all_cards([item])
-    )
+    return any(_may_draw(item.text) and _is_random(c) for item in items for c in all_cards([item]))
 
 
 def has_own_noise(netlist: Netlist) -> bool:
@@ -79,7 +78,7 @@ def seeded(netlist: Netlist, sample: Sample) -> Netlist:
 
 def dead_draws(netlist: Netlist) -> Iterator[tuple[Card, str]]:
     """Yield each relative draw about a mean of 0, but for those that a factor switches."""
-    for card in all_cards(item for item in netlist.items if _RANDOM.search(item.text)):
+    for card in all_cards(item for item in netlist.items if _may_draw(item.text)):
         for match in _RANDOM.finditer(card.text):
             arguments, end = _arguments(card.text, match.end())
             is_switched = "*" in (
@@ -98,7 +97,7 @@ def at_mean(netlist: Netlist) -> Netlist:
     """Give every random function its mean."""
 
     def settle(item: Item) -> Item:
-        if not _RANDOM.search(item.text):
+        if not _may_draw(item.text):
             return item
         if isinstance(item, Subcircuit):
             header = _substitute(item.header, _mean)
@@ -126,6 +125,8 @@ class _Drawer:
         self._sample = sample
         self._copies = count()
         self._varies: dict[int, bool] = {}
+        self._shared: dict[int, tuple[str, list[tuple[str, str]]]] = {}
+        self._slots: list[tuple[str, str]] | None = None  # the draws of a shared copy being made
 
     def block(self, items: tuple[Item, ...], path: str, outer: list[_Scope]) -> tuple[Item, ...]:
         copies: list[Item] = []
@@ -143,13 +144,57 @@ class _Drawer:
         definition, visible = _find(called_subcircuit(card), scopes)
         if not definition or not self._is_varying(definition, visible):
             return card
+        head, pairs = split_assignments(card.text)
+        pins = head.lower().removesuffix("params:").split()[:-1]
+        if id(definition) in self._shared or self._can_share(definition, visible):
+            name, slots = self._shared_copy(definition, visible)
+            draws = (self._number(function, path + inner) for function, inner in slots)
+            pairs += [(f"afeflow_draw{index}", draw) for index, draw in enumerate(draws)]
+            return card.rewritten(join_assignments(" ".join([*pins, name]), pairs))
         name = f"{definition.name}_mc{next(self._copies)}"
         words = self._card(definition.header, path).text.split(None, 2)
         header = definition.header.rewritten(" ".join([".subckt", name, *words[2:]]))
         visible[-1][1].append(Subcircuit(header, self.block(definition.body, path, visible)))
-        head, pairs = split_assignments(card.text)
-        pins = head.lower().removesuffix("params:").split()[:-1]
         return card.rewritten(join_assignments(" ".join([*pins, name]), pairs))
+
+    def _can_share(self, definition: Subcircuit, visible: list[_Scope]) -> bool:
+        """A device that holds its own models is too large to copy, so it gets draws as .params."""
+        if len(visible) > 1 or len(definition.text) < _LARGE or _is_random(definition.header):
+            return False
+        cards = [item for item in definition.body if isinstance(item, Card)]
+        calls = (_find(called_subcircuit(c), visible) for c in cards if c.keyword[0] == "x")
+        is_flat = len(cards) == len(definition.body)
+        return is_flat and not any(
+            inner and self._is_varying(inner, where) for inner, where in calls
+        )
+
+    def _shared_copy(
+        self, definition: Subcircuit, visible: list[_Scope]
+    ) -> tuple[str, list[tuple[str, str]]]:
+        if id(definition) not in self._shared:
+            slots: list[tuple[str, str]] = []
+            self._slots = slots
+            body = self.block(definition.body, "", visible)
+            self._slots = None
+            name, words = (
+                f"{definition.name}_mc{next(self._copies)}",
+                definition.header.text.split(None, 2),
+            )
+            defaults = (f"afeflow_draw{index}=0" for index in range(len(slots)))
+            header = definition.header.rewritten(" ".join([".subckt", name, *words[2:], *defaults]))
+            visible[-1][1].append(Subcircuit(header, body))
+            self._shared[id(definition)] = name, slots
+        return self._shared[id(definition)]
+
+    def _number(self, function: str, name: str) -> str:
+        """Return a draw for a spread of 1, or the parameter that will hold it."""
+        if self._slots is not None:
+            self._slots.append((function, name))
+            return f"afeflow_draw{len(self._slots) - 1}"
+        if function.endswith("gauss"):
+            return str(self._sample.normal(name))
+        draw = self._sample.uniform(name)
+        return f"{draw:.10f}" if function != "limit" else "1" if draw > 0 else "-1"
 
     def _is_varying(self, definition: Subcircuit, visible: list[_Scope]) -> bool:
         if id(definition) not in self._varies:
@@ -176,12 +221,8 @@ class _Drawer:
             name = ".".join([path + owner, *assigned])
             uses[name] = uses.get(name, 0) + 1
             name = f"{name}#{uses[name]}"
-            if function.endswith("gauss"):
-                deviation = f"({spread})/{_sigmas(arguments[2])}*({self._sample.normal(name)})"
-            elif function == "limit":
-                deviation = f"({spread})*({1 if self._sample.uniform(name) > 0 else -1})"
-            else:
-                deviation = f"({spread})*({self._sample.uniform(name):.10f})"
+            divisor = f"/{_sigmas(arguments[2])}" if function.endswith("gauss") else ""
+            deviation = f"({spread}){divisor}*({self._number(function, name)})"
             relative = function in ("gauss", "unif")
             return f"(({mean})*(1+{deviation}))" if relative else f"(({mean})+{deviation})"
 
@@ -210,8 +251,13 @@ def _mean(function: str, arguments: list[str], before: str) -> str:
     return f"({arguments[0]})"
 
 
+def _may_draw(text: str) -> bool:
+    lower = text.lower()  # far quicker than the pattern, on megabytes of models
+    return ("gauss" in lower or "unif" in lower or "limit" in lower) and bool(_RANDOM.search(text))
+
+
 def _is_random(card: Card) -> bool:
-    return bool(_RANDOM.search(card.text)) and _substitute(card, _mean) != card
+    return _may_draw(card.text) and _substitute(card, _mean) != card
 
 
 def _substitute(card: Card, value: Callable[[str, list[str], str], str]) -> Card:

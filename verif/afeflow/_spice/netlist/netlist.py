@@ -266,7 +266,7 @@ class Netlist:
         while pending:
             item = pending.pop()
             if item.text[:6].lower() != ".model":
-                words = _WORD.findall(item.text.lower())
+                words = set(_WORD.findall(item.text.lower()))
                 found = {_BIN.sub("", word) for word in words} & definitions.keys() - used
                 used |= found
                 pending += [definition for name in found for definition in definitions[name]]

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping
-from functools import lru_cache
 from pathlib import Path
 
 from afeflow._base.doubts import doubt
@@ -37,14 +36,9 @@ def _whole_deck(command: str) -> str:
 
 def loading_osdi(path: Path) -> Netlist:
     """Return a netlist that carries a compiled model, and has ngspice load it."""
-    content = _read_once(path, path.stat().st_mtime_ns if path.is_file() else 0)
+    content = read_bytes(path, MAX_BYTES)
     name = attachment_name(content, ".osdi")
     return Netlist(attachments={name: content}, settings=(f"osdi ./{name}",))
-
-
-@lru_cache(maxsize=8)
-def _read_once(path: Path, _changed: int) -> bytes:
-    return read_bytes(path, MAX_BYTES)
 
 
 def beside(*folders: Path) -> Netlist:

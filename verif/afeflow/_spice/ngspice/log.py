@@ -25,6 +25,8 @@ _HARMLESS = re.compile(
     r"|command 'listing'|redundant \.control|no nodes were given|Can't open viewport"
     r"|is less than W|Checking parameters for|at a single frequency|No job \("
     r"|simulation not started|override multiplier m"
+    # BSIM's views on the foundry's fitted values. Those on a device's size stay.
+    r"|Warning: (?!\w*eff)\w+ = \S+ (is|may|should) "
 )
 _MAX_WARNINGS = 5
 

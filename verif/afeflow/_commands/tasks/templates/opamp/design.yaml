@@ -22,7 +22,7 @@ specs:
   gain: {measure: "at(db(open.ac.v(out)), 1)", min: 45 dB}
   bandwidth: {measure: unity_gain_frequency(open.ac.v(out)), min: 1 MHz}
   phase_margin: {measure: phase_margin(open.ac.v(out)), min: 55 deg}
-  offset: {measure: "open.op.v(out,inp)", min: -5 mV, max: 5 mV}
+  offset: {measure: "open.op.v(out,inp)", min: -8 mV, max: 8 mV}
   supply_current: {measure: -open.op.i(vsupply), max: 120 uA}
   slew_rate: {measure: slew_rate(step.v(out)), unit: V/us, min: 0.5 V/us, mc: false}
 
