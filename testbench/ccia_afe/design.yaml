@@ -27,3 +27,8 @@ include:
   - digital/specs.yaml
   - front_end.yaml
   - layout.yaml
+
+waive:
+  - code: label-misses-bench
+    containing: at level macro
+    reason: The macro level has no process. Only its supply and temperature follow a corner.
