@@ -61,8 +61,19 @@ def test_netlist_numbers_follow_spice():
     assert values == [1e-3, 1e-15, 1e6, 1e4, None]
 
 
+def test_a_slew_rate_is_written_for_a_microsecond_and_a_drift_for_a_second():
+    assert [format_quantity(value, "V/s") for value in (9.082e5, 3e-4)] == [
+        "0.9082 V/us",
+        "300 uV/s",
+    ]
+
+
 @seeded
-@given(st.floats(1e-18, 1e15), st.sampled_from([1, -1]), st.sampled_from(["Hz", "V", "dB", "ohm"]))
+@given(
+    st.floats(1e-18, 1e15),
+    st.sampled_from([1, -1]),
+    st.sampled_from(["Hz", "V/s", "V", "dB", "ohm"]),
+)
 def test_what_is_written_reads_back(size, sign, unit):
     text = format_quantity(sign * size, unit, digits=12)
     assert parse_quantity(text, unit) == pytest.approx(sign * size, rel=1e-10, abs=0)

@@ -131,8 +131,8 @@ def test_pulse_leaves_the_undershoot_of_a_first_order_high_pass(lab):
         lab.design("clipped", swing=0.1),
     )
     undershoot = 3e-3 * (1 - exp(-0.1))
-    # The chopped one has 3 mV of ripple, of which the time steps leave 0.2 uV in each mean.
-    for name, tolerance in (("fast", 0.005), ("chopped", 0.15)):
+    # The chopped one has 3 mV of ripple, of which the time steps leave a little in each mean.
+    for name, tolerance in (("fast", 0.005), ("chopped", 0.02)):
         # The first 10 ms that count are centred 25 ms after the pulse.
         assert results[name, "offset"].value == pytest.approx(undershoot * exp(-0.025), rel=0.005)
         assert results[name, "slope"].value == pytest.approx(

@@ -41,6 +41,12 @@ def test_a_fault_is_warned_of(check, cards, code):
     assert code in codes(check(cards, "op.v(a)"))
 
 
+def test_the_noise_of_a_resistor_with_its_own_temperature_is_right_or_warned_of(check):
+    (result,) = results = check(NOISE + "r1 in a 1k temp=27", "maximum(onoise_spectrum)")
+    is_right = result.value == pytest.approx((4 * 1.380649e-23 * 300.15 * 1e3) ** 0.5, rel=1e-3)
+    assert codes(results) == ([] if is_right else ["noise-temperature"])
+
+
 @pytest.mark.parametrize(
     "cards",
     [

@@ -114,5 +114,7 @@ def format_quantity(value: float, unit: str = "", digits: int = 4) -> str:
     rounded = float(f"{value:.{digits}g}")
     if unit not in _PREFIXED_UNITS or unit == "V/V" or rounded == 0 or not math.isfinite(value):
         return f"{rounded:.{max(digits, 6)}g} {unit}".rstrip()
+    if unit in ("V/s", "A/s") and abs(rounded) >= 1e4:  # as slew rates are quoted
+        return f"{rounded / 1e6:.{max(digits, 6)}g} {unit[0]}/us"
     step = max(-5, min(4, math.floor(math.log10(abs(rounded)) / 3)))
     return f"{rounded / 1000.0**step:.{digits}g} {'fpnum kMGT'[step + 5].strip()}{unit}"

@@ -58,6 +58,10 @@ _CIRCUIT = {
         "which has no noise.",
         "Use `tc1` and `tc2`, or add `noisy=1`. `noisy=0` says that it is meant.",
     ),
+    "noise-temperature": (
+        "A device has `temp=`. ngspice 43 and later add `tnom` to that for its thermal noise.",
+        "Use `dtemp=`, the rise above the circuit's temperature.",
+    ),
     "ic-without-uic": (
         "A capacitor or an inductor has `ic=`, which counts only in a transient with `uic`.",
         "Add `uic`, or use an `.ic` card.",

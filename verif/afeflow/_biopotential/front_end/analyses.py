@@ -15,6 +15,7 @@ from afeflow.measures import mean
 from afeflow.periodic._settings import PeriodicSettings
 
 _OUT = f"v({OUTPUT})"
+_STEPS_A_PERIOD = 25
 _ANY_PERIOD = 1e-4  # s, for a circuit in which nothing moves
 # ngspice sweeps only on a regular grid. Between points this close, a straight line is within
 # 1e-5 of a first-order response.
@@ -50,6 +51,8 @@ class Analyses:
         self, quiet: Netlist, driven: Netlist, stop: float, step: float, save: Sequence[str] = ()
     ) -> Data:
         """Run `driven` from the steady state of `quiet`, which is the same circuit at rest."""
+        if self.period:  # coarser steps leave a part of the ripple in the output's mean
+            step = min(step, self.period / _STEPS_A_PERIOD)
         cards = [f".save {_OUT} {' '.join(save)}", f".tran {step:.12g} {stop:.12g} 0 {step:.12g}"]
         if self.period:
             cards[-1] += " uic"

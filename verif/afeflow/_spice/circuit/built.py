@@ -18,6 +18,7 @@ class Built:
         analyses: The commands and cards that run, without their dot: "tran 1u 1m uic".
         read: Patterns for the nets that something outside the circuit reads.
         driven: Patterns for the nets that Verilog drives.
+        version: ngspice's major version, or 0 if it is unknown.
     """
 
     netlist: Netlist
@@ -25,6 +26,7 @@ class Built:
     analyses: tuple[str, ...] = ()
     read: frozenset[str] = frozenset()
     driven: frozenset[str] = frozenset()
+    version: int = 0
 
     @cached_property
     def nets(self) -> dict[str, list[tuple[Element, int]]]:

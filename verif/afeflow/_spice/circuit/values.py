@@ -18,7 +18,7 @@ _READS_M = re.compile(r"(?i)(?<![\w.])m\b(?!\s*=)")
 def check_values(built: Built) -> Iterator[str]:
     _check_numbers(built)
     _check_models(built)
-    for find in (_unknown_parameters, _lost_multipliers, _noiseless, _unused_conditions):
+    for find in (_unknown_parameters, _lost_multipliers, _noiseless, _too_hot, _unused_conditions):
         yield from find(built)
 
 
@@ -97,6 +97,18 @@ def _noiseless(built: Built) -> Iterator[str]:
                     f"{built.named(label)}: its value is an expression of v(), i() or temper, so "
                     "ngspice gives it no noise. Use tc1= and tc2=, or add noisy=1.",
                 )
+
+
+def _too_hot(built: Built) -> Iterator[str]:
+    """From version 43 on, ngspice adds tnom to the noise temperature of a device with temp=."""
+    for element in built.circuit.elements if built.version >= 43 and built.runs("noise") else ():
+        is_silent = re.search(r"\bnois[ey]\s*=\s*0", element.tail)
+        if element.kind in "rqjm" and re.search(r"\btemp\s*=", element.tail) and not is_silent:
+            yield doubt(
+                "noise-temperature",
+                f"{built.named(element.label)}: ngspice {built.version} takes its noise at temp= "
+                "plus tnom, which is 27 K too hot. Use dtemp=.",
+            )
 
 
 def _unused_conditions(built: Built) -> Iterator[str]:

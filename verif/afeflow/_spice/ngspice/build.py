@@ -150,7 +150,9 @@ def check(
     words = re.split(
         r"[\s(),=]+", " ".join(card.text for card in (*outputs, *netlist.control)).lower()
     )
-    built = Built(netlist, circuit, tuple(analyses), frozenset([*words, *read]), frozenset(driven))
+    major = re.match(r"\d+", session().version())
+    outside = frozenset([*words, *read]), frozenset(driven)
+    built = Built(netlist, circuit, tuple(analyses), *outside, int(major[0]) if major else 0)
     return [*netlist.doubts, *_first_few([*check_connections(built), *check_values(built)])]
 
 

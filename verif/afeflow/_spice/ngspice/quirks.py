@@ -96,9 +96,10 @@ class Pulse(NamedTuple):
 
 
 def lost_pulses(spice: Session, netlist: Netlist) -> list[Pulse]:
-    """Return the pulse trains on whose last edge the transient has no point.
+    """Return the pulse trains with an edge on which the transient has no point.
 
     ngspice 39 sets each breakpoint from the one before, so a train that misses one loses them all.
+    Version 46 loses single ones, where rounding puts a point just ahead of a period's start.
     """
     plot = next((plot for plot in spice.plots() if plot.startswith("tran")), None)
     if not plot or any(card.keyword.startswith(_CHANGE_IT) for card in netlist.control):
@@ -116,22 +117,25 @@ def lost_pulses(spice: Session, netlist: Netlist) -> list[Pulse]:
         )
         if len(values) == 7 and min(values[3:]) > 0 and values[0] != values[1] and len(time):
             pulse = Pulse(source.label, *values[2:])
-            periods = (time[-1] - pulse.delay) // pulse.period - 1
-            edge = pulse.delay + periods * pulse.period + pulse.rise
-            if (
-                periods > 0
-                and edge > time[0]
-                and _is_missed(time, edge, min(pulse.rise, pulse.fall))
-            ):
+            if _misses_an_edge(time, pulse):
                 lost.append(pulse)
     return lost
 
 
-def _is_missed(time: Array, instant: float, edge: float) -> bool:
-    """Tell whether no point is on an instant, and the step over it is long for such an edge."""
-    after = int(np.searchsorted(time, instant))
-    gaps = instant - time[after - 1], time[after] - instant
-    return bool(min(gaps) > 0.01 * edge and sum(gaps) > edge / 4)
+def _misses_an_edge(time: Array, pulse: Pulse) -> bool:
+    """Tell whether an edge starts or ends on no point, within a step that is long for that edge."""
+    last = int((time[-1] - pulse.delay) // pulse.period)
+    # With more periods than points, these few already show a miss.
+    starts = pulse.delay + pulse.period * np.arange(max(0, last - len(time)), last)
+    for offset, length in ((0.0, pulse.rise), (pulse.rise + pulse.width, pulse.fall)):
+        instants = np.add.outer(starts + offset, [0.0, length]).ravel()
+        instants = instants[(time[0] < instants) & (instants < time[-1])]
+        after = np.searchsorted(time, instants)
+        early, late = instants - time[after - 1], time[after] - instants
+        is_missed = (np.minimum(early, late) > 0.01 * length) & (early + late > length / 4)
+        if offset + length <= pulse.period and is_missed.any():
+            return True
+    return False
 
 
 def pacers(lost: list[Pulse]) -> list[Card]:

@@ -224,7 +224,9 @@ class _Run:
         where = [case.plan.design.name, case.level, Path(name).name]
         stem = "-".join(map(str, [*where, case.corner_index, case.sample or 0]))
         # A plain deck leaves only its own settings in ngspice, so its corners can share one.
+        # trrandom also leaves the spare one of a pair of draws, which no seed clears.
         is_plain = job.kind == "spice" and not job.netlist.control
+        is_plain = is_plain and "trrandom" not in job.netlist.text().lower()
         family = repr((where, name, case.corner.get("process"))) if is_plain else None
         store = partial(self._store, digest, key, stem)
         task = _Task(" ".join(where), Call.of(job, family), store)
