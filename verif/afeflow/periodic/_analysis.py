@@ -15,10 +15,11 @@ from afeflow._base.wave import Array, Wave
 from afeflow._spice.circuit.flat import FlatCircuit, label
 from afeflow.periodic._circuit.equations import Circuit
 from afeflow.periodic._circuit.sources import Constant
+from afeflow.periodic._linearisation.algebra import SingularError
 from afeflow.periodic._linearisation.fast_modes import hidden_growth
 from afeflow.periodic._linearisation.inner_nodes import worst_device
-from afeflow.periodic._linearisation.linearise import NoiseSource, linearise, noise_sources
-from afeflow.periodic._linearisation.radau import SingularError
+from afeflow.periodic._linearisation.linearise import linearise, noise_sources
+from afeflow.periodic._linearisation.system import NoiseSource
 from afeflow.periodic._linearisation.timing import find_kicks
 from afeflow.periodic._orbit.edges import through_edges
 from afeflow.periodic._request import Request

@@ -6,6 +6,7 @@ Linear elements are stamped here. Every other one becomes a `Device` for ngspice
 import math
 import re
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
@@ -19,14 +20,13 @@ from afeflow.periodic._circuit.islands import anchor_floating_capacitors, check_
 from afeflow.periodic._circuit.passives import BOLTZMANN, reduce_passives
 from afeflow.periodic._circuit.rewrite import expose
 from afeflow.periodic._circuit.sources import Waveform, quiet_start, waveform
+from afeflow.periodic._circuit.stamps import Entry, Port, Stamps
 
 GROUND = -1  # vectors of unknowns carry one last entry that stays zero
 TIME = -2  # in place of an unknown, for a behavioural source that reads the time
 _PERIODS_ON = 4
 
-Port = tuple[int, int]  # the difference of two unknowns, or a current from one row to another
 _Number = TypeVar("_Number", float, Array)
-Entry = tuple[Port, Port, float]
 
 _READING = re.compile(r"\b([vi]) ?\(([^()]*)\)|\btime\b")
 _TRAILING_SETTINGS = re.compile(r"( [a-z]\w*=[^\s=]+)+$")
@@ -100,6 +100,15 @@ class Circuit:
         self.time_origin = self.start + _PERIODS_ON * period
         self.reads_time = any((TIME, GROUND) in device.inputs for device in self.devices)
         self.is_driven = self.reads_time or any(each.cycles for each in self.sources.values())
+
+    @cached_property
+    def stamps(self) -> Stamps:
+        pairs = [
+            [(o, each.inputs[i]) for s in each.specimens for o in each.outputs for i in s.excited]
+            for each in self.devices
+        ]
+        constants = self.conductances, self.capacitances
+        return Stamps(self.size, constants, [each.port for each in self.switches], pairs)
 
     def name(self, unknown: int) -> str:
         count = len(self.nodes)

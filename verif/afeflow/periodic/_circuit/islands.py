@@ -2,10 +2,6 @@
 
 from collections.abc import Iterable
 
-import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
-
 from afeflow._base.errors import InputError
 from afeflow._base.quantity import parse_spice_number
 from afeflow._spice.circuit.flat import Element, FlatCircuit
@@ -42,15 +38,16 @@ def _always_ties(element: Element) -> bool:
     return element.kind not in "swdigf" and not is_leak
 
 
-def _islands(netlist: FlatCircuit, ties: Iterable[Element]) -> dict[str, int]:
-    """Number each node by the group that these elements join it to. Control pins join nothing."""
-    names = dict.fromkeys(["0", *(node for each in netlist.elements for node in each.nodes)])
-    index = {name: number for number, name in enumerate(names)}
-    pairs = [
-        (index[each.nodes[0]], index[node])
-        for each in ties
-        for node in each.nodes[1 : 2 if each.kind in "egs" else None]
-    ]
-    ends = tuple(np.array(pairs, int).reshape(-1, 2).T)
-    graph = sparse.coo_array((np.ones(len(pairs)), ends), (len(names), len(names)))
-    return dict(zip(names, connected_components(graph, directed=False)[1].tolist(), strict=True))
+def _islands(netlist: FlatCircuit, ties: Iterable[Element]) -> dict[str, str]:
+    """Name each node by the group that these elements join it to. Control pins join nothing."""
+    leader = {node: node for each in netlist.elements for node in each.nodes} | {"0": "0"}
+
+    def head(node: str) -> str:
+        while leader[node] != node:
+            leader[node] = node = leader[leader[node]]
+        return node
+
+    for each in ties:
+        for node in each.nodes[1 : 2 if each.kind in "egs" else None]:
+            leader[head(node)] = head(each.nodes[0])
+    return {node: head(node) for node in leader}

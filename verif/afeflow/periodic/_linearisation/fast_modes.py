@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from afeflow.periodic._linearisation.linearise import LinearSystem
+from afeflow.periodic._linearisation.system import LinearSystem
 
 _FASTEST = 1e10  # 1/s. Beyond it a quasi-static transistor model has poles that mean nothing
 _INSTANTS = 6

@@ -5,10 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
+from afeflow._base.errors import SimulationError
 from afeflow._base.wave import Array
 from afeflow.periodic._linearisation.radau import Steps
 
-_SMALL = 12  # columns that are not worth compressing
+_SPARE = 4  # random columns beyond the rank, which show that none is missing
+_ROUNDING = 1e-15
 
 
 @dataclass(frozen=True)
@@ -45,23 +47,46 @@ class Monodromy:
         return Monodromy(self.starts, self.ends)
 
 
-def monodromy(steps: Steps, tolerance: float) -> Monodromy:
-    """Carry a unit change of each state through the period. What falls below `tolerance` goes."""
-    system = steps.system
-    stored = np.unique(system.columns[system.capacitance[0] != 0])
-    starts = np.eye(system.size, dtype=steps.dtype)[:, stored]
-    ends = starts
+def monodromy(steps: Steps, tolerance: float, rank: int = 0) -> Monodromy:
+    """Return M without what falls below `tolerance`. `rank` guesses how many columns that leaves.
+
+    A few random changes of state, carried through the period, span all that outlasts it. Carrying
+    that span back gives M.
+    """
+    stored = steps.system.stored
+    ends = np.empty((steps.size, 0), steps.dtype)
     if not len(stored):
-        return Monodromy(ends, starts)
-    # Modes die with the time that has passed, so the columns are thinned each time that doubles.
-    next_thinning = steps.edges[-1] / 200
+        return Monodromy(ends, ends)
+    count = (rank or len(stored) // 6) + 2 * _SPARE
+    if 2 * count > len(stored):
+        starts = np.eye(steps.size, dtype=steps.dtype)[:, stored]
+        ends = _carried(steps, starts)
+        kept = _directions(ends[stored], tolerance)
+        return Monodromy(ends @ kept.conj().T, starts @ kept.T)
+    scatter = np.random.default_rng(0)
+    while True:
+        starts = np.zeros((steps.size, count), steps.dtype)
+        starts[stored] = scatter.standard_normal((len(stored), count))
+        ends = np.hstack([ends, _carried(steps, starts)])
+        span = ends @ _directions(ends[stored], tolerance).conj().T
+        if span.shape[1] + _SPARE <= ends.shape[1]:
+            break
+        count = max(2 * _SPARE, ends.shape[1] // 2)
+    basis, triangle = np.linalg.qr(span[stored])
+    finals = np.zeros_like(span)
+    finals[stored] = basis.conj()
+    return Monodromy(np.linalg.solve(triangle.T, span.T).T, steps.backward(finals))
+
+
+def _carried(steps: Steps, states: Array) -> Array:
     for step in range(steps.count):
-        ends = steps.advance(step, ends)[1]
-        if steps.edges[step + 1] >= next_thinning and ends.shape[1] > _SMALL:
-            next_thinning = min(
-                2 * steps.edges[step + 1], steps.edges[step + 1] + steps.edges[-1] / 4
-            )
-            _, sizes, directions = np.linalg.svd(ends[stored], full_matrices=False)
-            kept = directions[: max(1, int((sizes > tolerance).sum()))]
-            ends, starts = ends @ kept.conj().T, starts @ kept.T
-    return Monodromy(ends, starts)
+        states = steps.advance(step, states)[1]
+    return states
+
+
+def _directions(matrix: Array, tolerance: float) -> Array:
+    if not np.isfinite(matrix).all():
+        raise SimulationError("the circuit is unstable: a change overflows within one period")
+    _, sizes, directions = np.linalg.svd(matrix, full_matrices=False)
+    least = max(tolerance, _ROUNDING * sizes[0])
+    return np.asarray(directions[: max(1, int((sizes > least).sum()))])

@@ -1,57 +1,21 @@
 """The circuit's small-signal equations and noise sources along an orbit."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from afeflow._base.wave import Array
 from afeflow._spice.ngspice import probe
 from afeflow._spice.ngspice.probe import BUSES, Job, Specimen
-from afeflow.periodic._circuit.equations import GROUND, Circuit, Device, Port
+from afeflow.periodic._circuit.equations import GROUND, Circuit, Device
 from afeflow.periodic._linearisation.bias_points import at_reversals, choose_chords
-from afeflow.periodic._linearisation.timing import Kick, biases
+from afeflow.periodic._linearisation.system import Kick, LinearSystem, NoiseSource
+from afeflow.periodic._linearisation.timing import biases
 from afeflow.periodic._orbit.edges import leap_lengths, through_edges
 from afeflow.periodic._orbit.orbit import Orbit
 
 _SEES_REVERSALS = 5e-3  # a looser tolerance is for a Jacobian or for noise, which they hardly touch
-
-
-@dataclass(frozen=True)
-class LinearSystem:
-    """G and C at each sample, as the values of one sparse pattern in row order.
-
-    Attributes:
-        jumps: The intervals in which G steps to its next value at once, not in a straight line.
-        leaps: By interval and unknown: if the orbit takes an edge of it in one step, that time.
-    """
-
-    size: int
-    rows: Array
-    columns: Array
-    times: Array
-    conductance: Array
-    capacitance: Array
-    jumps: Array
-    leaps: Array
-    kicks: Sequence[Kick]
-
-    def locate(self, times: Array) -> tuple[Array, Array, Array]:
-        """Return for each time its interval, and its share of the way for C and for G."""
-        index = np.clip(np.searchsorted(self.times, times) - 1, 0, len(self.times) - 2)
-        share = (times - self.times[index]) / np.diff(self.times)[index]
-        return index, share, np.where(self.jumps[index], 1.0, share)
-
-
-class NoiseSource(NamedTuple):
-    """A current of density amplitude^2 / f^slope, shared out over some ports."""
-
-    device: str
-    ports: tuple[Port, ...]
-    amplitudes: Array  # by sample and port
-    slope: float
 
 
 class _Reading(NamedTuple):
@@ -76,19 +40,16 @@ def linearise(
     count = len(orbit.times)
     jobs, readings = _plan(circuit, circuit.devices, orbit, tolerance, digits=8)
     tables = probe.admittances(jobs, circuit.options)
-    varying: list[tuple[Port, Port]] = [(switch.port, switch.port) for switch in circuit.switches]
-    values = [orbit.switches.astype(complex)]
-    for device, found in zip(circuit.devices, readings, strict=True):
-        for specimen, reading in zip(device.specimens, found, strict=True):
-            varying += [(o, device.inputs[pin]) for o in device.outputs for pin in specimen.excited]
-            values.append(reading.of(tables[reading.job]).reshape(count, -1))
-    fixed = [*circuit.conductances, *circuit.capacitances]
-    constants = [value for *_, value in circuit.conductances]
-    constants_c = [1j * value for *_, value in circuit.capacitances]
-    rows, columns, stamps = _stamps([entry[:2] for entry in fixed] + varying, circuit.size)
-    data = (stamps[:, len(fixed) :] @ np.hstack(values).T).T
-    data = data + stamps[:, : len(fixed)] @ np.array([*constants, *constants_c], complex)
-    real, imaginary = np.ascontiguousarray(data.real), np.ascontiguousarray(data.imag)
+    stamps = circuit.stamps
+    real, imaginary = (np.repeat(part[:, None], count, 1) for part in stamps.constants)
+    stamps.switches.add(orbit.switches, real)
+    for stamp, found in zip(stamps.devices, readings, strict=True):
+        values = np.hstack([each.of(tables[each.job]).reshape(count, -1) for each in found])
+        stamp.add(values.real, real)
+        stamp.add(values.imag, imaginary)
+    rows, columns = stamps.rows, stamps.columns
+    real = np.ascontiguousarray(real.T)
+    imaginary = np.ascontiguousarray(imaginary.T)
     leaps = leap_lengths(circuit, coarse)[np.searchsorted(coarse.times, orbit.times[1:]) - 1]
     return LinearSystem(
         circuit.size, rows, columns, orbit.times, real, imaginary, orbit.jumps, leaps, kicks
@@ -109,14 +70,12 @@ def noise_sources(circuit: Circuit, orbit: Orbit, tolerance: float) -> list[Nois
     devices = [device for device in circuit.devices if device.element.kind != "b"]
     jobs, readings = _plan(circuit, devices, orbit, tolerance, digits=6)
     tables = probe.generators(jobs, circuit.options)
-    flickering = [i for i, table in enumerate(tables) if any(g.slope for g in table.values())]
-    flows = probe.currents([jobs[index] for index in flickering], circuit.options)
-    currents = dict(zip(flickering, flows, strict=True))
     for device, (reading,) in zip(devices, readings, strict=True):
         for amplitudes, slope in tables[reading.job].values():
             if slope:
-                # Flicker noise is a slow change of conductance, so it reverses with the current.
-                flow = (amplitudes * currents[reading.job]).sum(1, keepdims=True)
+                # Flicker noise is a slow change of conductance, so it reverses with the current,
+                # and so with the voltage that drives that.
+                flow = (amplitudes * jobs[reading.job][1]).sum(1, keepdims=True)
                 series = reading.of(np.where(flow < 0, -amplitudes, amplitudes))
             else:
                 series = np.sign(reading.of(amplitudes)) * np.sqrt(reading.of(amplitudes**2))
@@ -176,17 +135,3 @@ def _plan(
         ]
         for device, (offsets, before, after, along) in zip(devices, places, strict=True)
     ]
-
-
-def _stamps(
-    entries: Sequence[tuple[Port, Port]], size: int
-) -> tuple[Array, Array, sparse.csc_array]:
-    """Return a pattern, and the matrix that spreads a value for each entry over it."""
-    ports = np.array(entries, int).reshape(-1, 2, 2)
-    rows, columns = ports[:, 0, [0, 0, 1, 1]], ports[:, 1, [0, 1, 0, 1]]
-    signs = np.broadcast_to([1.0, -1.0, -1.0, 1.0], rows.shape)
-    entry = np.broadcast_to(np.arange(len(ports))[:, None], rows.shape)
-    used = (rows != GROUND) & (columns != GROUND)
-    places, position = np.unique(rows[used] * size + columns[used], return_inverse=True)
-    spread = sparse.csc_array((signs[used], (position, entry[used])), (len(places), len(ports)))
-    return places // size, places % size, spread

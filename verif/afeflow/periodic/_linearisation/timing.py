@@ -5,25 +5,18 @@ later. To first order that is an impulse of current. It carries a PWM loop, and 
 """
 
 from itertools import groupby
-from typing import NamedTuple
 
 import numpy as np
 
 from afeflow._base.wave import Array
 from afeflow._spice.ngspice import probe
-from afeflow.periodic._circuit.equations import Circuit, Device, Port
+from afeflow.periodic._circuit.equations import Circuit, Device
+from afeflow.periodic._circuit.stamps import Port
+from afeflow.periodic._linearisation.system import Kick
 from afeflow.periodic._orbit.events import Flip, flips
 from afeflow.periodic._orbit.orbit import Orbit
 
 _STILL = 1e-5  # volts within which a device is linear
-
-
-class Kick(NamedTuple):
-    """At `time`, a change of state x injects the charge `effect` times `cause` . x."""
-
-    time: float
-    effect: Array
-    cause: Array
 
 
 def find_kicks(circuit: Circuit, orbit: Orbit) -> list[Kick]:

@@ -7,7 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from afeflow._base.wave import Array
-from afeflow.periodic._circuit.equations import TIME, Port
+from afeflow.periodic._circuit.equations import TIME
+from afeflow.periodic._circuit.stamps import Port
 
 _ROUNDING = 1e-13  # a level that stays this near zero has not crossed it
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from afeflow._base.wave import Array
 from afeflow.periodic._linearisation.floquet import Monodromy
-from afeflow.periodic._linearisation.linearise import NoiseSource
 from afeflow.periodic._linearisation.radau import AT_START, Steps
+from afeflow.periodic._linearisation.system import NoiseSource
 from afeflow.periodic._response.adjoint import Adjoint, solve_forward, tones
 from afeflow.periodic._response.folding import amplitudes_at_stages, seen_by
 
@@ -80,9 +80,12 @@ def estimate(
     sources = np.repeat(vectors.T, len(frequencies), axis=1)
     response = solve_forward(steps, jacobian, sources, np.tile(frequencies, len(inputs)))
     gain = np.zeros((steps.count, *shape))
-    previous = steps.charge(0, 1, response[0, 1])
+    previous = steps.charges[1] @ response[0, 1]
     for step in range(1, steps.count):
-        charges = [steps.charge(step, stage, response[step, stage]) for stage in range(2)]
+        charges = (
+            steps.inner_charges[step] @ response[step, 0],
+            steps.charges[step + 1] @ response[step, 1],
+        )
         jump = AT_START[0] * charges[0] + AT_START[1] * charges[1] - previous
         gain[step] = np.abs((jump.reshape(-1, *shape) * jumps[:-1, step, None]).sum(0)) / 2
         previous = charges[1]
@@ -120,7 +123,9 @@ def _noise_errors(
     if white:
         for step in set(range(steps.count)) - {adjoint.sampled_step}:
             jump = jumps[:-1, step]
-            missed[step] += 2 * _KT * np.abs((jump.conj() * steps.charge(step, 1, jump)).sum(0))
+            missed[step] += (
+                2 * _KT * np.abs((jump.conj() * (steps.charges[step + 1] @ jump)).sum(0))
+            )
     return np.asarray((missed / np.where(total > 0, 2 * total, np.inf)).max(1))
 
 

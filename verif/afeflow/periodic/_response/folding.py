@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from afeflow._base.wave import Array
-from afeflow.periodic._linearisation.linearise import NoiseSource
 from afeflow.periodic._linearisation.radau import Steps
+from afeflow.periodic._linearisation.system import NoiseSource
 from afeflow.periodic._response.adjoint import Adjoint, tones
 
 _NEAR = 12  # harmonics on each side that are all summed; those beyond are sampled

@@ -6,7 +6,7 @@ import numpy as np
 
 from afeflow._base.errors import SimulationError
 from afeflow._base.wave import Array
-from afeflow.periodic._linearisation.linearise import NoiseSource
+from afeflow.periodic._linearisation.system import NoiseSource
 from afeflow.periodic._response.small_signal import Sweep
 from afeflow.periodic._results import SampledNoise, SteadyState, band_rms
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from afeflow._base.wave import Array
 from afeflow.periodic._linearisation.floquet import Monodromy, monodromy
-from afeflow.periodic._linearisation.linearise import LinearSystem, NoiseSource
 from afeflow.periodic._linearisation.radau import Steps
+from afeflow.periodic._linearisation.system import LinearSystem, NoiseSource
 from afeflow.periodic._response import accuracy
 from afeflow.periodic._response.adjoint import Adjoint, solve_adjoint
 from afeflow.periodic._response.folding import fold
@@ -55,7 +55,7 @@ class SmallSignal:
     def exact(self) -> tuple[Steps, Monodromy]:
         """Return the finest grid so far and its monodromy matrix."""
         if not np.array_equal(self._exact_for, self._steps.edges):
-            self._jacobian = monodromy(self._steps, _RANK_TOLERANCE)
+            self._jacobian = monodromy(self._steps, _RANK_TOLERANCE, len(self._jacobian.core))
             self._exact_for = self._steps.edges
         return self._steps, self._jacobian
 

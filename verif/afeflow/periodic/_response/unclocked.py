@@ -7,7 +7,7 @@ import numpy as np
 from afeflow._base.errors import SimulationError
 from afeflow._spice.ngspice.stationary import gain_and_noise
 from afeflow.periodic._circuit.equations import Circuit
-from afeflow.periodic._linearisation.linearise import NoiseSource
+from afeflow.periodic._linearisation.system import NoiseSource
 from afeflow.periodic._orbit.orbit import Orbit
 from afeflow.periodic._request import Request
 from afeflow.periodic._response.small_signal import Sweep

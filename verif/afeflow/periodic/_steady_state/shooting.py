@@ -147,9 +147,7 @@ def rough_jacobian(circuit: Circuit, orbit: Orbit) -> Monodromy:
     kept[1:] |= flips
     coarse = orbit.only(kept)
     system = linearise(circuit, coarse, _JACOBIAN_TOLERANCE, find_kicks(circuit, orbit))
-    steps = Steps(system, coarse.times)
-    steps.keep_factors = False
-    return monodromy(steps, 1e-9)
+    return monodromy(Steps(system, coarse.times), 1e-9)
 
 
 class Ruler:

@@ -1,0 +1,69 @@
+"""Matrices of one pattern, for many time steps at once: dense for a small circuit."""
+
+from collections.abc import Sequence
+from typing import Protocol
+
+import numpy as np
+
+from afeflow._base.errors import SimulationError
+from afeflow._base.wave import Array
+
+# Up to here dense inverses cost less than loading scipy does.
+DENSE_UNKNOWNS = 48
+
+
+class SingularError(SimulationError):
+    def __init__(self, unknown: int) -> None:
+        super().__init__("the small-signal equations are singular")
+        self.unknown = unknown
+
+
+class Operator(Protocol):
+    """What is asked of a matrix, which a numpy array does too."""
+
+    @property
+    def T(self) -> "Operator": ...
+
+    @property
+    def nbytes(self) -> int: ...
+
+    def __matmul__(self, columns: Array, /) -> Array: ...
+
+
+class Algebra(Protocol):
+    def matrices(self, values: Array) -> Sequence[Operator]:
+        """Return a matrix for each row of values."""
+
+    def inverses(self, blocks: Array, scales: Array) -> Sequence[Operator]:
+        """Invert matrices of two by two blocks, given by matrix, block row, block column and entry.
+
+        `scales`, by matrix, block row and row, make the rows comparable for the pivot search.
+        """
+
+
+class Dense:
+    def __init__(self, size: int, rows: Array, columns: Array) -> None:
+        self._size, self._rows, self._columns = size, rows, columns
+
+    def matrices(self, values: Array) -> Sequence[Operator]:
+        return list(self._filled(values))
+
+    def inverses(self, blocks: Array, scales: Array) -> Sequence[Operator]:
+        order = 2 * self._size
+        scales = scales.reshape(-1, order)
+        matrices = self._filled(blocks).transpose(0, 1, 3, 2, 4).reshape(-1, order, order)
+        matrices *= scales[:, :, None]
+        try:
+            return list(np.linalg.inv(matrices) * scales[:, None])
+        except np.linalg.LinAlgError:
+            worst = matrices[np.linalg.slogdet(matrices)[1].argmin()]
+            raise SingularError(loose_unknown(worst) % self._size) from None
+
+    def _filled(self, values: Array) -> Array:
+        matrices = np.zeros((*values.shape[:-1], self._size, self._size), values.dtype)
+        matrices[..., self._rows, self._columns] = values
+        return matrices
+
+
+def loose_unknown(singular: Array) -> int:
+    return int(np.abs(np.linalg.svd(singular)[2][-1]).argmax())

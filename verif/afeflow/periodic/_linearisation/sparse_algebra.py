@@ -1,0 +1,172 @@
+"""Sparse factors, whose solves take many columns at once.
+
+SuperLU solves one column at a time. scipy's compiled product of a sparse and a dense matrix takes
+a whole row of columns in each step, and given one array as both input and output it substitutes
+forwards. That is several times as fast.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse._sparsetools import csc_matvecs, csr_matvecs
+from scipy.sparse.linalg import splu
+
+from afeflow._base.errors import SimulationError
+from afeflow._base.wave import Array
+from afeflow.periodic._linearisation.algebra import Operator, SingularError, loose_unknown
+
+
+class _Matrix(NamedTuple):
+    starts: Array
+    indices: Array
+    values: Array
+    by_rows: bool
+
+    @property
+    def T(self) -> "_Matrix":
+        return _Matrix(self.starts, self.indices, self.values, not self.by_rows)
+
+    @property
+    def nbytes(self) -> int:
+        return self.starts.nbytes + self.indices.nbytes + self.values.nbytes
+
+    def __matmul__(self, columns: Array) -> Array:
+        result = np.zeros(columns.shape, columns.dtype)
+        self.add_product(np.ascontiguousarray(columns), result)
+        return result
+
+    def add_product(self, columns: Array, result: Array) -> None:
+        if self.values.dtype != columns.dtype:
+            columns, result = columns.view(float), result.view(float)
+        size, count = columns.shape
+        kernel = csr_matvecs if self.by_rows else csc_matvecs
+        kernel(size, size, count, *self[:3], columns.ravel(), result.ravel())
+
+    def reversed(self) -> "_Matrix":
+        """Number the unknowns backwards, which makes an upper triangle a lower one."""
+        starts, last = self.starts, len(self.starts) - 2
+        values = self.values[::-1].copy()
+        return _Matrix(starts[-1] - starts[::-1], last - self.indices[::-1], values, self.by_rows)
+
+
+@dataclass(frozen=True)
+class _Inverse:
+    """Of (1 - lower) diagonal (1 - upper), with its rows and columns scaled and in an order."""
+
+    rows: Array
+    row_scale: Array
+    lower: _Matrix
+    reciprocals: Array
+    upper: _Matrix
+    columns: Array
+    is_transposed: bool = False
+
+    @property
+    def T(self) -> Self:
+        return replace(self, is_transposed=not self.is_transposed)
+
+    @property
+    def nbytes(self) -> int:
+        return self.lower.nbytes + self.upper.nbytes + 4 * self.reciprocals.nbytes
+
+    def __matmul__(self, columns: Array) -> Array:
+        if self.is_transposed:
+            first, second, work = self.upper.T, self.lower.T, columns.take(self.columns, 0)
+        else:
+            first, second, work = self.lower, self.upper, columns.take(self.rows, 0)
+            work *= self.row_scale
+        first.add_product(work, work)
+        work = work[::-1] * self.reciprocals[::-1]
+        second.reversed().add_product(work, work)
+        if self.is_transposed:
+            work *= self.row_scale[::-1]
+        result = np.empty_like(work)
+        result[(self.rows if self.is_transposed else self.columns)[::-1]] = work
+        return result
+
+
+class Sparse:
+    """`stores` marks the entries that hold a C. The blocks off the diagonal have only those."""
+
+    def __init__(self, size: int, rows: Array, columns: Array, stores: Array) -> None:
+        _check_substitution()
+        self._size, self._rows, self._stores = size, rows, stores
+        starts = np.searchsorted(rows[stores], np.arange(size + 1))
+        self._pattern = starts.astype(np.intc), columns[stores].astype(np.intc)
+        pattern = sparse.csc_array((np.ones(len(rows)), (rows, columns)), (size, size))
+        dominant = sparse.csc_array(pattern + sparse.eye_array(size) * (size + 1))
+        # Both stages of an unknown stand together, in an order that keeps the factors sparse.
+        rank = splu(dominant, "MMD_AT_PLUS_A").perm_c
+        position = np.concatenate([2 * rank, 2 * rank + 1])
+        self._order = np.argsort(position)
+        stage = np.arange(2) * size
+        down, across = np.broadcast_arrays(
+            position[stage[:, None, None] + rows], position[stage[None, :, None] + columns]
+        )
+        used = np.eye(2, dtype=bool)[:, :, None] | stores
+        self._places = sparse.csc_array(
+            (np.flatnonzero(used) + 1, (down[used], across[used])), (2 * size, 2 * size)
+        )
+        self._places.sort_indices()
+
+    def matrices(self, values: Array) -> Sequence[Operator]:
+        return [_Matrix(*self._pattern, row, True) for row in values.compress(self._stores, 1)]
+
+    def inverses(self, blocks: Array, scales: Array) -> Sequence[Operator]:
+        """All are factored in one call, as the diagonal blocks of one matrix."""
+        count, order, places = len(blocks), 2 * self._size, self._places
+        scaled = blocks * scales[:, :, None, self._rows]
+        values = scaled.reshape(count, -1).take(places.data - 1, 1)
+        offsets = np.arange(count, dtype=np.intc)[:, None]
+        indices = places.indices.astype(np.intc) + order * offsets
+        starts = np.append(places.indptr[:-1] + places.nnz * offsets, values.size).astype(np.intc)
+        matrix = sparse.csc_array((values.ravel(), indices.ravel(), starts), (count * order,) * 2)
+        try:
+            factors = splu(
+                matrix, "NATURAL", 0.01, relax=1, panel_size=1, options={"SymmetricMode": True}
+            )
+        except RuntimeError:
+            if count == 1:
+                unknown = self._order[loose_unknown(matrix.toarray())] % self._size
+                raise SingularError(int(unknown)) from None
+            return [self.inverses(blocks[[k]], scales[[k]])[0] for k in range(count)]
+        lower, upper = factors.L, factors.U
+        reciprocals = 1 / upper.diagonal()
+        upper.data *= reciprocals[upper.indices]
+        rows, columns = (
+            self._order[np.argsort(each).reshape(count, order) % order]
+            for each in (factors.perm_r, factors.perm_c)
+        )
+        row_scales = np.take_along_axis(scales.reshape(count, order), rows, 1)[..., None]
+        middles = reciprocals.reshape(count, order, 1)
+        parts = (rows, row_scales, _split(lower, order), middles, _split(upper, order), columns)
+        return [_Inverse(*each) for each in zip(*parts, strict=True)]
+
+
+def _split(triangle: sparse.csc_array, order: int) -> list[_Matrix]:
+    """Return 1 less each diagonal block of a triangle that has ones on its diagonal."""
+    triangle.setdiag(0)
+    triangle.eliminate_zeros()
+    starts, indices, values = triangle.indptr, triangle.indices, triangle.data
+    return [
+        _Matrix(
+            starts[first : first + order + 1] - starts[first],
+            indices[starts[first] : starts[first + order]] - np.intc(first),
+            -values[starts[first] : starts[first + order]],
+            False,
+        )
+        for first in range(0, len(starts) - 1, order)
+    ]
+
+
+def _check_substitution() -> None:
+    """scipy does not promise it."""
+    chain = _Matrix(np.array([0, 0, 1, 2], np.intc), np.array([0, 1], np.intc), np.ones(2), True)
+    for lower in (chain, chain.T.reversed()):
+        work = np.ones((3, 2))
+        lower.add_product(work, work)
+        if (work[2] != 3).any():
+            raise SimulationError("this scipy's sparse product does not work in place. Use 1.17")
