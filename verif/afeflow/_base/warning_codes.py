@@ -102,6 +102,15 @@ _SIMULATORS = {
         "Noise was asked for on a harmonic of the clock, where folded 1/f noise is infinite.",
         "Move that frequency a little.",
     ),
+    "probe-on-carrier": (
+        "A loop's probe sits where the signal is chopped, so part of the loop's gain is beside the "
+        "clock.",
+        "Move the probe to where the signal is at baseband, such as an integrator's output.",
+    ),
+    "margins-mislead": (
+        "A loop's margins are negative, and yet every mode of the circuit decays.",
+        "Sweep wider, or probe a wire that every loop round the amplifier passes through.",
+    ),
     "icarus": (
         "Icarus Verilog warned of a port, a net or a memory file, or the design called `$warning`.",
         "Mend the line that it names.",

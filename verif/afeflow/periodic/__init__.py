@@ -1,4 +1,4 @@
-"""Periodic steady state, gain and noise of any clocked ngspice netlist.
+"""Periodic steady state, gain, noise and loop gain of any ngspice netlist, clocked or oscillating.
 
     >>> from afeflow import periodic
     >>> noise = periodic.pnoise(
@@ -16,7 +16,7 @@ take, and `afeflow.SimulationError` if it finds no trustworthy result.
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
-from typing import TypeVar, cast
+from typing import Any, Literal, TypeVar, cast, overload
 
 from afeflow._base.doubts import doubt, pass_on
 from afeflow._base.errors import InputError, suggest
@@ -30,10 +30,31 @@ from afeflow._spice.netlist.netlist import Netlist
 from afeflow._spice.netlist.pyspice import deck_of
 from afeflow._spice.netlist.read import parse_netlist, read_netlist
 from afeflow._spice.netlist.settings import beside
-from afeflow.periodic._request import Request, parse_frequencies
-from afeflow.periodic._results import Mode, Noise, Response, SampledNoise, SteadyState
+from afeflow.periodic._request import Crossing, Request, parse_frequencies
+from afeflow.periodic._results import (
+    LoopGain,
+    Mode,
+    Noise,
+    PhaseNoise,
+    Response,
+    Result,
+    SampledNoise,
+    SteadyState,
+)
 
-__all__ = ["Mode", "Noise", "Response", "SampledNoise", "SteadyState", "pac", "pnoise", "pss"]
+__all__ = [
+    "LoopGain",
+    "Mode",
+    "Noise",
+    "PhaseNoise",
+    "Response",
+    "SampledNoise",
+    "SteadyState",
+    "pac",
+    "pnoise",
+    "pss",
+    "pstb",
+]
 
 _T = TypeVar("_T")
 _Netlist = str | PathLike[str] | object  # or a PySpice Circuit, or a function that returns one
@@ -45,6 +66,7 @@ def pss(
     *,
     period: float | str,
     output: str,
+    oscillator: bool = False,
     pdk: str | None = None,
     process: str | None = None,
     params: Mapping[str, float] | None = None,
@@ -56,12 +78,13 @@ def pss(
         netlist: A path, the text of a deck, or a PySpice `Circuit`.
         period: The time in which every source repeats.
         output: "v(a)", "v(a,b)" or "i(vsource)".
+        oscillator: The circuit runs free. `period` is then a guess, which the result mends.
         pdk: The models to add, such as "gf180mcu".
         process: The PDK's corner, by default the typical one.
         params: New values for top-level .param cards. `temp` sets the temperature in Celsius.
         timeout: In seconds.
     """
-    request = Request(_seconds("period", period), output)
+    request = Request(_seconds("period", period), output, oscillator=oscillator)
     return cast(SteadyState, _solve(netlist, request, pdk, process, params, timeout))
 
 
@@ -88,10 +111,11 @@ def pac(
         sideband: Take the output this many clock frequencies above the input. Of several, the
             first gives `gains` and the rest `sidebands`.
     """
-    request = _request(period, output, inputs, freq, sideband, False, None)
+    request = _request(period, output, inputs, freq, sideband)
     return cast(Response, _solve(netlist, request, pdk, process, params, timeout))
 
 
+@overload
 def pnoise(
     netlist: _Netlist,
     *,
@@ -101,21 +125,91 @@ def pnoise(
     freq: _Frequencies,
     sideband: int | Sequence[int] = 0,
     sample_at: float | str | None = None,
+    sample_when: str | None = None,
+    oscillator: Literal[False] = False,
     pdk: str | None = None,
     process: str | None = None,
     params: Mapping[str, float] | None = None,
     timeout: float | None = None,
-) -> Noise:
+) -> Noise: ...
+
+
+@overload
+def pnoise(
+    netlist: _Netlist,
+    *,
+    period: float | str,
+    output: str,
+    freq: _Frequencies,
+    oscillator: Literal[True],
+    pdk: str | None = None,
+    process: str | None = None,
+    params: Mapping[str, float] | None = None,
+    timeout: float | None = None,
+) -> PhaseNoise: ...
+
+
+def pnoise(
+    netlist: _Netlist,
+    *,
+    period: float | str,
+    output: str,
+    inputs: str | Sequence[str] = (),
+    freq: _Frequencies,
+    sideband: int | Sequence[int] = 0,
+    sample_at: float | str | None = None,
+    sample_when: str | None = None,
+    oscillator: bool = False,
+    pdk: str | None = None,
+    process: str | None = None,
+    params: Mapping[str, float] | None = None,
+    timeout: float | None = None,
+) -> Noise | PhaseNoise:
     """Find the gain, and the thermal, shot and flicker noise folded from all sidebands.
 
     Takes the arguments of `pac`. Noise is referred to the first input.
 
     Args:
-        sample_at: Also find the noise in samples taken at this instant of each period.
+        sample_at: Also find the gain and noise of samples taken at this instant of each period.
+        sample_when: The same at the first crossing of a level: "v(a,b)=0.5", "v(a)=1 falling".
+        oscillator: Find the phase noise of a circuit that runs free, at the offsets in `freq`.
     """
-    instant = None if sample_at is None else _seconds("sampling instant", sample_at)
-    request = _request(period, output, inputs, freq, sideband, True, instant)
-    return cast(Noise, _solve(netlist, request, pdk, process, params, timeout))
+    request = _request(
+        period,
+        output,
+        inputs,
+        freq,
+        sideband,
+        noise=True,
+        sample_at=None if sample_at is None else _seconds("sampling instant", sample_at),
+        sample_when=None if sample_when is None else Crossing.parse(sample_when),
+        oscillator=oscillator,
+    )
+    return cast(Noise | PhaseNoise, _solve(netlist, request, pdk, process, params, timeout))
+
+
+def pstb(
+    netlist: _Netlist,
+    *,
+    period: float | str,
+    probe: str,
+    freq: _Frequencies,
+    pdk: str | None = None,
+    process: str | None = None,
+    params: Mapping[str, float] | None = None,
+    timeout: float | None = None,
+) -> LoopGain:
+    """Find the gain and margins of a loop without opening it. An unstable one is returned too.
+
+    Takes the arguments of `pss`, and:
+
+    Args:
+        probe: A 0 V source in the loop, or "INSTANCE:NODE" for the wire into that instance. Two
+            places joined by "," are a differential probe, and by "+" a common-mode one.
+        freq: As for `pac`.
+    """
+    request = Request(_seconds("period", period), "", frequencies=_hertz(freq), loop=probe)
+    return cast(LoopGain, _solve(netlist, request, pdk, process, params, timeout))
 
 
 def _request(
@@ -124,17 +218,18 @@ def _request(
     inputs: str | Sequence[str],
     freq: _Frequencies,
     sideband: int | Sequence[int],
-    noise: bool,
-    sample_at: float | None,
+    **more: Any,
 ) -> Request:
     sources = (inputs,) if isinstance(inputs, str) else tuple(inputs)
-    if not sources:
+    if not sources and not more.get("oscillator"):
         raise InputError("name at least one input source.")
-    items = freq if isinstance(freq, Iterable) and not isinstance(freq, str) else [freq]
-    frequencies = _read("frequency", lambda: [f for i in items for f in parse_frequencies(str(i))])
     sidebands = tuple(sideband) if isinstance(sideband, Iterable) else (sideband,)
-    seconds = _seconds("period", period)
-    return Request(seconds, output, sources, tuple(frequencies), sidebands, noise, sample_at)
+    return Request(_seconds("period", period), output, sources, _hertz(freq), sidebands, **more)
+
+
+def _hertz(freq: _Frequencies) -> tuple[float, ...]:
+    items = freq if isinstance(freq, Iterable) and not isinstance(freq, str) else [freq]
+    return _read("frequency", lambda: tuple(f for i in items for f in parse_frequencies(str(i))))
 
 
 def _seconds(what: str, value: float | str) -> float:
@@ -155,7 +250,7 @@ def _solve(
     process: str | None,
     params: Mapping[str, float] | None,
     timeout: float | None,
-) -> SteadyState | Response:
+) -> Result:
     source = source() if callable(source) else source
     source = source if isinstance(source, str | PathLike) else deck_of(source)
     is_text = isinstance(source, str) and "\n" in source
@@ -184,20 +279,17 @@ def _solve(
     return result
 
 
-def _analyse(
-    netlist: Netlist, request: Request, params: Mapping[str, float]
-) -> SteadyState | Response:
+def _analyse(netlist: Netlist, request: Request, params: Mapping[str, float]) -> Result:
     """Runs in a worker, which alone needs the solver."""
     from afeflow._spice.ngspice.build import build, check, unread
     from afeflow.periodic._analysis import Analysis
 
     flat = build(netlist)
     flat.doubts += check(
-        netlist, flat, analyses=["noise"] * request.noise, read=nodes_in(request.output)
+        netlist, flat, analyses=["noise"] * request.noise, read=nodes_in(request.signals)
     )
     flat.doubts += [
         doubt("label-misses-bench", f"no card reads .param {name}.")
         for name in unread(netlist, flat, params)
     ]
-    analysis = Analysis(flat, [request])
-    return analysis.response(request) if request.inputs else analysis.steady_state(request.output)
+    return Analysis(flat, [request]).result(request)

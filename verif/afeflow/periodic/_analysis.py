@@ -1,93 +1,92 @@
 """Run the analyses on a deck. This needs ngspice, so call it in a worker process."""
 
-import cmath
 import logging
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from afeflow._base.data import Data
-from afeflow._base.doubts import doubt
-from afeflow._base.errors import InputError
+from afeflow._base.errors import InputError, SimulationError
 from afeflow._base.wave import Array, Wave
 from afeflow._spice.circuit.flat import FlatCircuit, label
 from afeflow.periodic._circuit.equations import Circuit
+from afeflow.periodic._circuit.loop_probes import loop_probe, with_probes
 from afeflow.periodic._circuit.sources import Constant
 from afeflow.periodic._linearisation.algebra import SingularError
-from afeflow.periodic._linearisation.fast_modes import hidden_growth
 from afeflow.periodic._linearisation.inner_nodes import worst_device
-from afeflow.periodic._linearisation.linearise import linearise, noise_sources
 from afeflow.periodic._linearisation.system import NoiseSource
-from afeflow.periodic._linearisation.timing import find_kicks
-from afeflow.periodic._orbit.edges import through_edges
+from afeflow.periodic._loop_gain import loop_gain
+from afeflow.periodic._orbit.crossing import slope_at, time_of
+from afeflow.periodic._orbit.orbit import Orbit
+from afeflow.periodic._refinement import answer
 from afeflow.periodic._request import Request
-from afeflow.periodic._response import accuracy, trust
+from afeflow.periodic._response import trust
+from afeflow.periodic._response.accuracy import Input
+from afeflow.periodic._response.linearised import Question
+from afeflow.periodic._response.margins import with_margins
 from afeflow.periodic._response.sampled_noise import sampled_noise
-from afeflow.periodic._response.small_signal import SmallSignal, Sweep
-from afeflow.periodic._response.trust import SAMPLING_TARGET
 from afeflow.periodic._response.unclocked import ngspice_sweep
 from afeflow.periodic._results import (
-    NEUTRAL,
-    Mode,
+    LoopGain,
     Noise,
+    PhaseNoise,
     Response,
+    Result,
+    SampledNoise,
     SteadyState,
     band_rms,
     check_stable,
 )
-from afeflow.periodic._steady_state.modes import find_modes
-from afeflow.periodic._steady_state.neighbour import Neighbour
-from afeflow.periodic._steady_state.steady import Steady
+from afeflow.periodic._solution import Solution, mode_warnings
+from afeflow.periodic._steady_state.starts import Known
 
 log = logging.getLogger(__name__)
 
-_ADMITTANCE_TOLERANCE = 1e-3
-_NOISE_TOLERANCE = 2e-2
-_ORBIT_ROUNDS = 6
 _CLOCK_HARMONICS = 5  # up to which a device with inner nodes must behave
+_CLOSE_IN = 1e-7  # of the carrier: an offset at which all white noise is diffusion of the phase
 
 
 class Analysis:
     """A circuit in its periodic steady state, ready for any number of small-signal questions."""
 
     def __init__(
-        self,
-        flat: FlatCircuit,
-        requests: Sequence[Request],
-        neighbour: Neighbour | None = None,
-        adds_mismatch: bool = False,
+        self, flat: FlatCircuit, requests: Sequence[Request], known: Known | None = None
     ) -> None:
         """Find the steady state. The requests, which share a period, are checked first."""
-        self.circuit = circuit = Circuit(flat, requests[0].period)
-        outputs = {request.output: circuit.signal(request.output) for request in requests}
+        loops = [request.loop for request in requests if request.loop is not None]
+        self.circuit = circuit = Circuit(with_probes(flat, loops), requests[0].period)
+        self._probes = {loop: loop_probe(circuit, loop) for loop in loops}
+        outputs = {
+            each.output: circuit.signal(each.output) for each in requests if each.loop is None
+        }
         for request in requests:
             for source in request.inputs:
                 circuit.excitation(source)
+            if request.sample_when:
+                outputs[request.sample_when.signal] = circuit.signal(request.sample_when.signal)
+        oscillates = requests[0].oscillator
+        if oscillates and circuit.is_driven:
+            raise InputError("an oscillator must run free, and a source here changes with time.")
         log.debug("%d unknowns, %d devices", circuit.size, len(circuit.devices))
+        wants_gains = any(request.frequencies for request in requests)
         with self._naming_singularities():
-            self._steady = Steady(circuit, outputs, neighbour, adds_mismatch)
-            self._linearise()
-            self._growth = hidden_growth(self._solver.system)
-        # A pole is not to be believed at a frequency where a device's model is not.
-        hertz = abs(self._growth.rate) / (2 * np.pi) if self._growth else 0
-        if hertz and worst_device(circuit, self._orbit, hertz)[0] > 0.1:
-            self._growth = None
+            self.solution = Solution(
+                circuit, outputs, known or Known(), oscillates=oscillates, wants_gains=wants_gains
+            )
 
-    def as_neighbour(self) -> Neighbour:
-        return self._steady.as_neighbour()
-
-    def _linearise(self) -> None:
-        vars(self).pop("_solver", None)  # its factors can take hundreds of megabytes
-        shot = self._steady.shot
-        closed = shot.orbit.closed()
-        self._orbit = through_edges(self.circuit, closed)
-        kicks = find_kicks(self.circuit, closed)
-        system = linearise(self.circuit, closed, _ADMITTANCE_TOLERANCE, kicks)
-        self._solver = SmallSignal(system, closed.times, shot.jacobian, self.circuit.is_driven)
-        self._noise: list[NoiseSource] | None = None
-        log.debug("linearised")
+    def result(self, request: Request) -> Result:
+        """Return what a request asks for. Gain and noise raise if the orbit is unstable."""
+        with self._naming_singularities():
+            if request.loop is not None:
+                return self._loop_gain(request, request.loop)
+            if not request.frequencies:
+                return self._steady_state(request.output)
+            if not self.solution.seems_stable:
+                check_stable(self._steady_state(request.output))
+            return self._phase_noise(request) if request.oscillator else self._response(request)
 
     @contextmanager
     def _naming_singularities(self) -> Iterator[None]:
@@ -99,16 +98,18 @@ class Analysis:
                 "node or a loop of voltage sources."
             ) from None
 
-    def steady_state(self, output: str) -> SteadyState:
-        circuit, orbit = self.circuit, self._orbit
-        weights = circuit.signal(output)
-        modes = self._modes(weights)
+    def _steady_state(self, output: str | None) -> SteadyState:
+        modes = self.solution.modes(output)
+        circuit, steady = self.circuit, self.solution.finest
+        orbit = steady.shot.orbit.closed()
+        weights = circuit.signal(output) if output else np.zeros(circuit.size)
         # The orbit starts where the circuit is quiet, and is reported from the clock's time 0.
-        turn = -circuit.start % circuit.period
+        period = float(orbit.times[-1])
+        turn = -circuit.start % period
         own = np.union1d(orbit.times, turn)
         later, earlier = own[own >= turn], own[(own <= turn) & (own > 0)]
-        times = np.concatenate([later - turn, earlier + circuit.period - turn])
-        times[-1] = circuit.period
+        times = np.concatenate([later - turn, earlier + period - turn])
+        times[-1] = period
         own = np.concatenate([later, earlier])
 
         def wave(values: Array) -> Wave:
@@ -119,53 +120,30 @@ class Analysis:
         for name, source in circuit.sources.items():
             if name[0] == "v" and isinstance(source, Constant) and source.value:
                 current = waves[f"i({label(name)})"].y
-                mean = np.diff(times) @ (current[1:] + current[:-1]) / 2 / circuit.period
+                mean = np.diff(times) @ (current[1:] + current[:-1]) / 2 / period
                 supplies[label(name)] = float(-mean * np.sign(source.value))
-        warnings = [*circuit.netlist.doubts, *self._steady.warnings()] + [
-            doubt(
-                "neutral-mode",
-                f"{mode.where} neither settles nor grows, so its level depends on where it starts",
-            )
-            for mode in modes[:1]
-            if abs(abs(mode.multiplier) - 1) < NEUTRAL
-        ]
+        warnings = [*circuit.netlist.doubts, *steady.warnings(), *mode_warnings(modes)]
+        step_errors = steady.errors.by_unknown if steady.errors else np.zeros(circuit.size)
         at_output = wave(orbit.states[:, :-1] @ weights)
-        errors = dict(zip(waves, self._steady.step_errors.tolist(), strict=True))
-        return SteadyState(
-            circuit.period, at_output, Data(waves), errors, supplies, modes, tuple(warnings)
-        )
+        errors = dict(zip(waves, step_errors.tolist(), strict=True))
+        return SteadyState(period, at_output, Data(waves), errors, supplies, modes, tuple(warnings))
 
-    def _modes(self, output: Array) -> tuple[Mode, ...]:
-        if self._growth:
-            rate, where = self._growth.rate, self.circuit.name(self._growth.unknown)
-            turn = rate * self.circuit.period
-            multiplier = cmath.exp(complex(min(turn.real, 700), turn.imag))
-            return (Mode(multiplier, -1 / rate.real, abs(rate.imag) / (2 * np.pi), 1.0, where),)
-        with self._naming_singularities():
-            return find_modes(self.circuit, *self._solver.exact(), output)
-
-    def response(self, request: Request) -> Response:
-        """Return a `Noise` if the request asks for it. An unstable orbit raises."""
-        circuit = self.circuit
-        output = circuit.signal(request.output)
+    def _response(self, request: Request) -> Response:
+        circuit, solution = self.circuit, self.solution
         inputs = trust.inputs_of(circuit, request.inputs)
         frequencies = np.array(request.frequencies)
         sideband, *others = request.sidebands
-        if (
-            self._growth
-            or np.abs(np.linalg.eigvals(self._steady.shot.jacobian.core)).max(initial=0) > 1
-        ):
-            check_stable(self.steady_state(request.output))
-        warnings = []
-        miss, device = worst_device(circuit, self._orbit, self._highest(request))
-        if miss > 1e-3 and not circuit.is_driven and request.sample_at is None and not sideband:
-            sweep, noise = ngspice_sweep(circuit, self._orbit, request)
+        question = Question(
+            circuit.signal(request.output), inputs, frequencies, sideband, request.noise
+        )
+        is_sampled = request.sample_at is not None or request.sample_when is not None
+        by_ngspice, warnings = self._inner_nodes(request, is_plain=not is_sampled and not sideband)
+        if by_ngspice:
+            sweep, noise = ngspice_sweep(circuit, solution.linear.orbit, question)
         else:
-            warnings += trust.inner_node_warning(device, miss, self._highest(request))
-            sweep, noise = self._converged_sweep(
-                output, inputs, frequencies, sideband, request.noise
-            )
-        steady = self.steady_state(request.output)
+            sweep = answer(solution, question)
+            noise = solution.linear.noise if request.noise else []
+        steady = self._steady_state(request.output)
         check_stable(steady)
         errors = trust.gain_errors(sweep, inputs)
         by_input = dict(zip(request.inputs, errors, strict=True))
@@ -176,75 +154,140 @@ class Analysis:
 
         names = (name.lower() for name in request.inputs)
         gains = dict(zip(names, from_time_zero(sweep.gains, sideband), strict=True))
+        first = replace(question, inputs=inputs[:1], sideband=0, noisy=False)
         extra = {
-            k: from_time_zero(self._solver.sweep(output, inputs[:1], frequencies, k).gains[0], k)
+            k: from_time_zero(solution.linear.sweep(replace(first, sideband=k)).gains[0], k)
             for k in others
         }
-        common = (steady, frequencies, sideband, gains, extra, errors[0], tuple(warnings))
+        sampled = self._sampled(request, first, steady, warnings) if is_sampled else None
+        common = (
+            steady,
+            frequencies,
+            sideband,
+            gains,
+            extra,
+            errors[0],
+            tuple(dict.fromkeys(warnings)),
+        )
         if not request.noise:
             return Response(*common)
-        powers: dict[str, Array] = {}
-        for source, power in zip(noise, sweep.powers, strict=True):
-            powers[source.device] = powers.get(source.device, 0) + power
-        ranked = sorted(powers, key=lambda name: -_weight(frequencies, powers[name]))
-        is_flicker = np.array([bool(source.slope) for source in noise], bool)
-        sampled = None
-        if request.sample_at is not None:
-            instant = (request.sample_at - circuit.start) % circuit.period or circuit.period
-            solve = partial(self._solver.sweep, output, inputs[:1], noise=noise, instant=instant)
-            sampled = sampled_noise(solve, steady, frequencies, noise, request.sample_at)
+        powers, flicker = _by_device(noise, sweep.powers, frequencies)
         return Noise(
             *common,
             np.sqrt(sweep.powers.sum(0)),
-            {name: np.sqrt(powers[name]) for name in ranked},
-            np.sqrt(sweep.powers[is_flicker].sum(0)),
+            {name: np.sqrt(power) for name, power in powers.items()},
+            np.sqrt(flicker),
             sweep.noise_error,
             sampled,
         )
 
-    def _highest(self, request: Request) -> float:
-        """Return the highest frequency that the devices must follow."""
-        cycles = max([1, *(abs(source.cycles) for source in self.circuit.sources.values())])
-        harmonics = _CLOCK_HARMONICS * cycles * self.circuit.is_driven
-        return (
-            max(request.frequencies) + max(harmonics, *map(abs, request.sidebands)) / request.period
+    def _sampled(
+        self, request: Request, question: Question, steady: SteadyState, warnings: list[str]
+    ) -> SampledNoise:
+        circuit, crossing = self.circuit, request.sample_when
+        fixed = ((request.sample_at or 0.0) - circuit.start) % circuit.period or circuit.period
+        instant: Callable[[Orbit], float] = (
+            partial(time_of, crossing, circuit) if crossing else lambda _: fixed
+        )
+        question = replace(question, instant=instant, noisy=True)
+        sweep = answer(self.solution, question)
+        linear = self.solution.linear
+        time = instant(linear.stepped)
+        noise = sampled_noise(
+            lambda hertz: linear.sweep(replace(question, frequencies=hertz)),
+            steady,
+            question.frequencies,
+            linear.noise,
+            request.sample_at
+            if request.sample_at is not None
+            else (time + circuit.start) % circuit.period,
+        )
+        (error,) = trust.gain_errors(sweep, question.inputs)
+        warnings += trust.error_warnings({"": error}, sweep, question.frequencies, "sampled ")
+        jitter = None
+        if crossing and np.array_equal(
+            np.abs(circuit.signal(crossing.signal)), np.abs(question.weights)
+        ):
+            jitter = noise.rms / abs(slope_at(linear.stepped, question.weights, time))
+        return replace(noise, gain=sweep.gains[0], gain_error=error, jitter=jitter)
+
+    def _phase_noise(self, request: Request) -> PhaseNoise:
+        circuit, frequencies = self.circuit, np.array(request.frequencies)
+        _, warnings = self._inner_nodes(request, is_plain=False)
+        silent = [Input(np.zeros(circuit.size))]
+        offsets = np.append(frequencies, _CLOSE_IN / circuit.period)
+        question = Question(
+            circuit.signal(request.output), silent, offsets, noisy=True, of_phase=True
+        )
+        sweep = answer(self.solution, question)
+        noise = self.solution.linear.noise
+        if not sweep.powers.any():
+            raise SimulationError(
+                "nothing in the oscillator has noise: B sources and controlled sources have none."
+            )
+        steady = self._steady_state(request.output)
+        check_stable(steady)
+        warnings += [*steady.warnings, *trust.error_warnings({}, sweep, offsets)]
+        densities = sweep.powers[:, :-1] / 2  # the phase's own density has both sidebands
+        powers, flicker = _by_device(noise, densities, frequencies)
+        white = sweep.powers[[not source.slope for source in noise], -1].sum()
+        jitter = float(np.sqrt(white * _CLOSE_IN**2 / 2 * circuit.period))
+        return PhaseNoise(
+            steady,
+            frequencies,
+            densities.sum(0),
+            powers,
+            flicker,
+            jitter,
+            sweep.noise_error,
+            tuple(warnings),
         )
 
-    def _converged_sweep(
-        self,
-        output: Array,
-        inputs: list[accuracy.Input],
-        frequencies: Array,
-        sideband: int,
-        noisy: bool,
-    ) -> tuple[Sweep, list[NoiseSource]]:
-        """Solve, and sample the orbit more finely wherever that proves to limit the gain."""
-        last = np.full((len(inputs), len(frequencies)), np.inf)
-        for round_ in range(_ORBIT_ROUNDS + 1):
-            if noisy and self._noise is None:
-                self._noise = noise_sources(self.circuit, self._orbit, _NOISE_TOLERANCE)
-                log.debug("%d noise generators", len(self._noise))
-            noise = self._noise if noisy and self._noise else []
-            with self._naming_singularities():
-                sweep = self._solver.sweep(output, inputs, frequencies, sideband, noise)
-            is_last = round_ == _ORBIT_ROUNDS
-            if sweep.timing.max() > SAMPLING_TARGET and not is_last and self._steady.sharpen():
-                last = np.full_like(last, np.inf)
-                self._linearise()
-                continue
-            trust.discount(sweep, last, inputs)
-            last = sweep.gains
-            if sweep.sampling.sum(1).max() < SAMPLING_TARGET or is_last:
-                break
-            starts = np.searchsorted(self._orbit.times, self._steady.shot.orbit.times[:-1])
-            shares = np.add.reduceat(sweep.sampling.max(0), starts) / SAMPLING_TARGET
-            intervals, parts = accuracy.worst_steps(shares, order=2)
-            if not self._steady.can_grow(int(parts.sum())):
-                break
-            self._steady.refine(intervals, parts)
-            self._linearise()
-        return sweep, noise
+    def _loop_gain(self, request: Request, probe: str) -> LoopGain:
+        frequencies = np.array(request.frequencies)
+        by_ngspice, warnings = self._inner_nodes(request, is_plain=True)
+        gain, error, more = loop_gain(
+            self.solution, probe, self._probes[probe], frequencies, by_ngspice
+        )
+        steady = self._steady_state(None)
+        found = LoopGain(
+            steady,
+            frequencies,
+            gain,
+            None,
+            None,
+            None,
+            (),
+            error,
+            (*warnings, *steady.warnings, *more),
+        )
+        return with_margins(found, probe)
+
+    def _inner_nodes(self, request: Request, is_plain: bool) -> tuple[bool, list[str]]:
+        """Tell whether a device's inner nodes send the request to ngspice. If not, warn of them."""
+        circuit, solution = self.circuit, self.solution
+        cycles = max([1, *(abs(source.cycles) for source in circuit.sources.values())])
+        harmonics = _CLOCK_HARMONICS * cycles * (circuit.is_driven or request.oscillator)
+        highest = (
+            max(request.frequencies) + max(harmonics, *map(abs, request.sidebands)) / circuit.period
+        )
+        miss, device = worst_device(circuit, solution.linear.orbit, highest)
+        if miss > 1e-3 and not circuit.is_driven and is_plain:
+            return True, []
+        return False, trust.inner_node_warning(device, miss, highest)
 
 
-def _weight(frequencies: Array, power: Array) -> float:
-    return band_rms(frequencies, np.sqrt(power)) if np.ptp(frequencies) else float(power[0])
+def _by_device(
+    noise: Sequence[NoiseSource], powers: Array, frequencies: Array
+) -> tuple[dict[str, Array], Array]:
+    """Return the power of each device, largest first, and that of all 1/f noise."""
+    found: dict[str, Array] = {}
+    for source, power in zip(noise, powers, strict=True):
+        found[source.device] = found.get(source.device, 0) + power
+
+    def weight(name: str) -> float:
+        power = found[name]
+        return band_rms(frequencies, np.sqrt(power)) if np.ptp(frequencies) else float(power[0])
+
+    flicker = powers[np.array([bool(source.slope) for source in noise], bool)].sum(0)
+    return {name: found[name] for name in sorted(found, key=weight, reverse=True)}, flicker

@@ -1,7 +1,9 @@
 """What to analyse. This module is light, so that a caller need not load the solver."""
 
 import math
+import re
 from dataclasses import dataclass
+from typing import NamedTuple, Self
 
 from afeflow._base.errors import InputError
 from afeflow._base.quantity import parse_quantity
@@ -10,9 +12,34 @@ MAX_FREQUENCIES = 10_000
 MAX_SIDEBAND = 200
 
 
+class Crossing(NamedTuple):
+    """A signal passing a level: upwards for a direction of 1, downwards for -1, or either way."""
+
+    signal: str
+    level: float
+    direction: int
+
+    @classmethod
+    def parse(cls, text: str) -> Self:
+        found = re.fullmatch(r"(?i)\s*([^=]+?)\s*=\s*(.+?)(?:[\s,]+(rising|falling))?\s*", text)
+        try:
+            if not found:
+                raise ValueError("write SIGNAL=LEVEL, and then rising or falling if it matters")
+            level = parse_quantity(found[2], "A" if found[1].lower().startswith("i(") else "V")
+        except ValueError as error:
+            raise InputError(f'the crossing "{text}": {error}') from None
+        return cls(found[1], level, {"rising": 1, "falling": -1}.get((found[3] or "").lower(), 0))
+
+
 @dataclass(frozen=True)
 class Request:
-    """With no inputs it asks for the steady state alone."""
+    """With no frequencies it asks for the steady state alone.
+
+    Attributes:
+        output: May be empty if there is a `loop`.
+        oscillator: The period is a guess, the frequencies are offsets, and the noise is of phase.
+        loop: The probe at which a loop gain is taken.
+    """
 
     period: float
     output: str
@@ -21,11 +48,29 @@ class Request:
     sidebands: tuple[int, ...] = (0,)
     noise: bool = False
     sample_at: float | None = None
+    sample_when: Crossing | None = None
+    oscillator: bool = False
+    loop: str | None = None
+
+    @property
+    def signals(self) -> str:
+        """The text of all that it reads."""
+        return f"{self.output} {self.sample_when.signal if self.sample_when else ''}"
 
     def __post_init__(self) -> None:
         if not 1e-15 < self.period < 1e9:
             raise InputError(f"the period must be a positive time, not {self.period:g} s.")
-        if self.inputs and not 0 < len(self.frequencies) <= MAX_FREQUENCIES:
+        if self.sample_when and self.sample_at is not None:
+            raise InputError("sample at an instant or at a crossing, not at both.")
+        extras = self.inputs or self.loop or self.sample_when or self.sample_at is not None
+        if self.oscillator and (extras or any(self.sidebands)):
+            raise InputError(
+                "an oscillator has a waveform and phase noise. It takes no input, sideband, "
+                "sampling or loop probe."
+            )
+        if (self.inputs or self.noise or self.loop is not None) and not 0 < len(
+            self.frequencies
+        ) <= MAX_FREQUENCIES:
             raise InputError(f"give from 1 to {MAX_FREQUENCIES} frequencies.")
         for frequency in self.frequencies:
             if not (0 < frequency < 1e15 and math.isfinite(frequency)):

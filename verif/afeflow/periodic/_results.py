@@ -1,7 +1,7 @@
 """What the periodic analyses return."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -25,6 +25,7 @@ class Mode:
         frequency: At which it rings, in Hz, folded to below half the clock.
         visibility: Its rms at the output, for each volt at the node where it is largest.
         where: That node, or inductor current.
+        error: An estimate of the error in the multiplier's magnitude.
     """
 
     multiplier: complex
@@ -32,6 +33,7 @@ class Mode:
     frequency: float
     visibility: float
     where: str
+    error: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -62,6 +64,11 @@ class SteadyState:
         return all(abs(mode.multiplier) < 1 + NEUTRAL for mode in self.modes)
 
     @property
+    def multiplier(self) -> float:
+        """The magnitude of the largest Floquet multiplier. An oscillator's phase is left out."""
+        return abs(self.modes[0].multiplier) if self.modes else 0.0
+
+    @property
     def time_constant(self) -> float:
         """That of the slowest mode, in seconds."""
         return self.modes[0].time_constant if self.modes else 0.0
@@ -81,13 +88,7 @@ class SteadyState:
 
     def harmonic(self, number: int, signal: str | None = None) -> complex:
         """Return the peak amplitude and phase, against a cosine, at `number` times the clock."""
-        wave = self._wave(signal)
-        times = np.union1d(wave.x, np.linspace(0, self.period, 256 * abs(number) + 1))
-        values = np.interp(times, wave.x, wave.y) * np.exp(
-            -2j * np.pi * number * times / self.period
-        )
-        area = np.diff(times) @ (values[1:] + values[:-1]) / 2
-        return complex(area / self.period * (2 if number else 1))
+        return harmonic_of(self._wave(signal), number)
 
     def initial_conditions(self) -> str:
         """Return .ic cards that start a transient on the orbit. They set no inductor's current."""
@@ -137,12 +138,23 @@ class SampledNoise:
         density: One-sided, at each frequency of the analysis.
         rms: Over all frequencies. 1/f noise counts from the lowest frequency of the analysis.
         contributions: The rms from each device, largest first.
+        gain: From the first input to the samples, complex, at each frequency of the analysis.
+        gain_error: An estimate of the relative error that the time steps cause in that.
+        jitter: If the output's own crossing sets the instant: the rms over the slope, in seconds.
     """
 
     instant: float
     density: Array
     rms: float
     contributions: Mapping[str, float]
+    gain: Array = field(default_factory=lambda: np.ones(1))
+    gain_error: float = 0.0
+    jitter: float | None = None
+
+    @property
+    def input_rms(self) -> float:
+        """The rms over the gain at the first frequency. Infinite if that is 0."""
+        return self.rms / float(abs(self.gain[0])) if self.gain[0] else float("inf")
 
 
 @dataclass(frozen=True)
@@ -154,7 +166,7 @@ class Noise(Response):
         contributions: The output density from each device, largest in the band first.
         flicker_density: The part of the output density that is 1/f noise.
         noise_error: An estimate of the relative error that the time steps cause in a density.
-        sampled: Present if an instant was given.
+        sampled: Present if an instant or a crossing was given.
     """
 
     output_density: Array
@@ -178,13 +190,92 @@ class Noise(Response):
         return band_rms(self.frequency, self.input_density, low, high)
 
 
+@dataclass(frozen=True)
+class PhaseNoise:
+    """The noise in the phase of an oscillator's first harmonic.
+
+    Attributes:
+        frequency: The offsets from the carrier, in Hz.
+        density: The single-sideband noise over the carrier, per hertz.
+        contributions: The same from each device, largest in the band first.
+        flicker_density: The part of it that is 1/f noise.
+        jitter: The rms spread of one period that white noise causes, in seconds.
+        noise_error: An estimate of the relative error in the root of a density.
+    """
+
+    steady_state: SteadyState
+    frequency: Array
+    density: Array
+    contributions: Mapping[str, Array]
+    flicker_density: Array
+    jitter: float
+    noise_error: float
+    warnings: tuple[str, ...]
+
+    @property
+    def period(self) -> float:
+        return self.steady_state.period
+
+    @property
+    def phase_noise_dbc(self) -> Array:
+        """In dBc/Hz."""
+        return np.asarray(10 * np.log10(self.density))
+
+    def phase_jitter(self, low: float | None = None, high: float | None = None) -> float:
+        """Return the rms timing error in a band of offsets, by default in all, in seconds."""
+        return (
+            band_rms(self.frequency, np.sqrt(2 * self.density), low, high)
+            * self.period
+            / (2 * np.pi)
+        )
+
+
+@dataclass(frozen=True)
+class LoopGain:
+    """The gain round a loop. A plain negative feedback starts at a phase of 0.
+
+    Attributes:
+        gain: Complex, at each frequency.
+        crossover: The highest frequency at which it falls through 1, in Hz.
+        phase_margin_deg: The least at any crossing of 1. Negative if the loop is unstable.
+        gain_margin_db: The least change of gain, up or down, that makes the loop unstable.
+        notes: Why any of those three is None.
+        gain_error: An estimate of the relative error that the time steps cause in the gain.
+    """
+
+    steady_state: SteadyState
+    frequency: Array
+    gain: Array
+    crossover: float | None
+    phase_margin_deg: float | None
+    gain_margin_db: float | None
+    notes: tuple[str, ...]
+    gain_error: float
+    warnings: tuple[str, ...]
+
+
+Result = SteadyState | Response | PhaseNoise | LoopGain
+
+
+def harmonic_of(wave: Wave, number: int) -> complex:
+    """Return the peak amplitude and phase of a harmonic, from one period that starts at 0."""
+    period = wave.x[-1]
+    times = np.union1d(wave.x, np.linspace(0, period, 256 * abs(number) + 1))
+    values = np.interp(times, wave.x, wave.y) * np.exp(-2j * np.pi * number * times / period)
+    area = np.diff(times) @ (values[1:] + values[:-1]) / 2
+    return complex(area / period * (2 if number else 1))
+
+
 def check_stable(steady: SteadyState) -> None:
     if not steady.stable:
         mode = steady.modes[0]
+        halves = mode.multiplier.real < 0 and abs(mode.multiplier.imag) < 1e-9
         raise SimulationError(
             f"the steady state is unstable: a mode that is largest at {mode.where} grows with a "
             f"time constant of {format_quantity(-mode.time_constant, 's', 3)} "
             f"(Floquet multiplier {abs(mode.multiplier):.7g}), so the circuit would not stay there."
+            + " It changes sign each period, so it may repeat in two: try twice the period."
+            * halves
         )
 
 

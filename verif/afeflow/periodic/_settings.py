@@ -1,5 +1,6 @@
 """The `periodic:` block of a simulation."""
 
+from dataclasses import replace
 from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, PlainValidator, WithJsonSchema, model_validator
@@ -14,7 +15,7 @@ from afeflow._base.fields import (
     as_list,
     quantity,
 )
-from afeflow.periodic._request import MAX_SIDEBAND, Request, parse_frequencies, sweep
+from afeflow.periodic._request import MAX_SIDEBAND, Crossing, Request, parse_frequencies, sweep
 
 Seconds = Annotated[float, BeforeValidator(lambda value: quantity(value, "s")), NUMBER_SCHEMA]
 Sideband = Annotated[int, Field(ge=-MAX_SIDEBAND, le=MAX_SIDEBAND)]
@@ -44,8 +45,16 @@ Frequencies = Annotated[
 class PeriodicSettings(StrictModel):
     """Periodic steady state of a bench, and on request its gain and noise."""
 
-    period: Seconds = Field(gt=0, description="The time in which every source repeats.")
-    output: str = Field(description='"v(a)", "v(a,b)" or "i(vsource)".')
+    period: Seconds = Field(
+        gt=0, description="The time in which every source repeats, or a guess at an oscillator's."
+    )
+    output: str = Field(
+        "", description='"v(a)", "v(a,b)" or "i(vsource)". With `loops` it may be left out.'
+    )
+    oscillator: bool = Field(
+        False,
+        description="The circuit runs free. `freq` holds offsets, and `noise` is phase noise.",
+    )
     inputs: Labels = Field(
         [], description="Independent sources to take the gain from. Noise is referred to the first."
     )
@@ -54,13 +63,22 @@ class PeriodicSettings(StrictModel):
     )
     noise: bool = Field(False, description="Find the noise too.")
     sample_at: Seconds | None = Field(
-        None, description="Also find the noise in samples taken at this instant of each period."
+        None,
+        description="Also find the gain and noise of samples taken at this instant of each period.",
+    )
+    sample_when: str | None = Field(
+        None,
+        description='The same at the first crossing of a level: "v(a,b)=0.5", "v(a)=1 falling".',
     )
     sidebands: Annotated[list[Sideband], BeforeValidator(as_list)] = Field(
         [], description="Also give the gain to these multiples of the clock above the input."
     )
     probes: dict[Name, str] = Field(
         {}, description="Further outputs by name, which get a wave and gains but no noise."
+    )
+    loops: dict[Name, str] = Field(
+        {},
+        description="Loop gains by name, each at a 0 V source, an INSTANCE:NODE or a pair.",
     )
     warm_start: bool = Field(
         True,
@@ -69,22 +87,46 @@ class PeriodicSettings(StrictModel):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        for key in ("freq", "noise", "sidebands"):
-            if getattr(self, key) and not self.inputs:
+        if not self.output and (self.inputs or self.probes or not self.loops):
+            raise BadKeyError("output", "this key is required")
+        for key, is_served in (
+            ("freq", self.loops or self.oscillator),
+            ("noise", self.oscillator),
+            ("sidebands", False),
+        ):
+            if getattr(self, key) and not self.inputs and not is_served:
                 raise BadKeyError(key, "this needs `inputs`, the sources to take the gain from")
-        if self.inputs and not self.freq:
-            raise BadKeyError("inputs", "this needs `freq`, the frequencies of the gain")
-        if self.sample_at is not None and not self.noise:
-            raise BadKeyError("sample_at", "this needs `noise: true`")
+        for key in ("inputs", "loops", "noise"):
+            if getattr(self, key) and not self.freq:
+                raise BadKeyError(key, "this needs `freq`, the frequencies of the gain")
+        for key in ("sample_at", "sample_when", *["freq"] * (self.oscillator and bool(self.freq))):
+            if getattr(self, key) is not None and not self.noise:
+                raise BadKeyError(key, "this needs `noise: true`")
         try:
-            self.request()
+            self.requests()
         except InputError as error:
             raise ValueError(str(error)) from None
         return self
 
-    def request(self) -> Request:
-        sidebands = tuple(dict.fromkeys([0, *self.sidebands]))
-        inputs = tuple(self.inputs)
-        return Request(
-            self.period, self.output, inputs, self.freq, sidebands, self.noise, self.sample_at
+    def requests(self) -> list[tuple[str, Request]]:
+        """Return them with their names: "" for the output's, then the probes', then the loops'."""
+        frequencies = self.freq if self.inputs else ()
+        plain = Request(
+            self.period, self.output, tuple(self.inputs), frequencies, oscillator=self.oscillator
         )
+        main = replace(
+            plain,
+            frequencies=self.freq if self.noise else frequencies,
+            sidebands=tuple(dict.fromkeys([0, *self.sidebands])),
+            noise=self.noise,
+            sample_at=self.sample_at,
+            sample_when=None if self.sample_when is None else Crossing.parse(self.sample_when),
+        )
+        return [
+            *[("", main)] * bool(self.output),
+            *((name, replace(plain, output=output)) for name, output in self.probes.items()),
+            *(
+                (name, replace(plain, inputs=(), frequencies=self.freq, loop=probe))
+                for name, probe in self.loops.items()
+            ),
+        ]

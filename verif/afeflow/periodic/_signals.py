@@ -1,6 +1,6 @@
 """Run the periodic analyses that a design file asks for."""
 
-from dataclasses import replace
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -9,61 +9,83 @@ from afeflow._base.wave import Wave
 from afeflow._spice.netlist.netlist import Netlist
 from afeflow._spice.ngspice.build import build
 from afeflow.periodic._analysis import Analysis
-from afeflow.periodic._results import Noise, Response, SteadyState, check_stable
+from afeflow.periodic._response.margins import shows_instability
+from afeflow.periodic._results import (
+    LoopGain,
+    Noise,
+    PhaseNoise,
+    Response,
+    Result,
+    SteadyState,
+    check_stable,
+)
 from afeflow.periodic._settings import PeriodicSettings
 from afeflow.periodic._steady_state.neighbour import Neighbour
+from afeflow.periodic._steady_state.starts import Known
 
 
 def run(
-    netlist: Netlist, settings: PeriodicSettings, start: bytes = b"", adds_mismatch: bool = False
+    netlist: Netlist,
+    settings: PeriodicSettings,
+    starts: Sequence[bytes] = (),
+    adds_mismatch: bool = False,
 ) -> Data:
-    """Analyse a netlist, from a neighbour's `start`. Call it in a worker process.
+    """Analyse a netlist, from its neighbour's and its pilot's steady states. Call it in a worker.
 
-    An unstable steady state raises, since no measure of it would describe the circuit.
+    An unstable steady state raises, since no measure of it would describe the circuit. But if only
+    loops are asked for and each shows it in its margins, they are returned to fail their specs.
     """
-    request = settings.request()
-    probes = {
-        name: replace(request, output=output, sidebands=(0,), noise=False, sample_at=None)
-        for name, output in settings.probes.items()
-    }
-    neighbour = Neighbour.unpack(start) if start else None
-    analysis = Analysis(build(netlist), [request, *probes.values()], neighbour, adds_mismatch)
-    signals: dict[str, Signal] = {}
-    warnings: dict[str, None] = {}
-    for name, each in {"": request, **probes}.items():
-        prefix = f"{name}." if name else ""
-        response = analysis.response(each) if each.inputs else None
-        steady = response.steady_state if response else analysis.steady_state(each.output)
-        check_stable(steady)
-        warnings |= dict.fromkeys((response or steady).warnings)
-        signals |= {f"pss.{prefix}{key}": value for key, value in _at_output(steady).items()}
-        if response:
-            signals |= {f"pac.{prefix}{key}": value for key, value in _gains(response).items()}
-        if not name:
-            signals |= {f"pss.{key}": value for key, value in _whole(steady).items()}
-        if isinstance(response, Noise):
-            signals |= {f"pnoise.{key}": value for key, value in _noise(response).items()}
-    data = Data(signals, warnings=list(warnings))
-    data._start = analysis.as_neighbour().pack()
+    requests = settings.requests()
+    neighbour, pilot, *_ = (
+        Neighbour.unpack(each) if each else None for each in (*starts, b"", b"")
+    )
+    known = Known(neighbour, pilot, adds_mismatch)
+    analysis = Analysis(build(netlist), [request for _, request in requests], known)
+    data = as_data([(name, analysis.result(request)) for name, request in requests])
+    data._start = analysis.solution.steady.as_neighbour().pack()
     return data
+
+
+def as_data(results: Sequence[tuple[str, Result]]) -> Data:
+    signals: dict[str, Signal] = {}
+    for index, (name, result) in enumerate(results):
+        prefix = f"{name}." if name else ""
+        steady = result if isinstance(result, SteadyState) else result.steady_state
+        if not (isinstance(result, LoopGain) and shows_instability(result)):
+            check_stable(steady)
+        if not index:
+            signals |= {f"pss.{key}": value for key, value in _whole(steady).items()}
+        if isinstance(result, LoopGain):
+            signals[f"pstb.{name}"] = Wave(result.frequency, result.gain)
+            continue
+        signals |= {f"pss.{prefix}{key}": value for key, value in _at_output(steady).items()}
+        if isinstance(result, Response):
+            signals |= {f"pac.{prefix}{key}": value for key, value in _gains(result).items()}
+        if isinstance(result, Noise | PhaseNoise):
+            noise = _noise(result) if isinstance(result, Noise) else _phase_noise(result)
+            signals |= {f"pnoise.{key}": value for key, value in noise.items()}
+    return Data(
+        signals, warnings=dict.fromkeys(w for _, result in results for w in result.warnings)
+    )
 
 
 def standalone(deck: str, settings: PeriodicSettings, data: Data) -> str:
     """Return a deck in which plain ngspice runs ten periods from the steady state's voltages."""
-    period = settings.period
+    period = data.number("pss.period")
     cards = [
         f".ic {name}={float(wave.y[0])!r}"
         for name, wave in data.group("pss").items()
         if name.startswith("v(") and isinstance(wave, Wave) and ".inner" not in name
     ]
-    cards += [f".tran {period / 100!r} {10 * period!r}", f".print tran {settings.output}"]
+    cards += [f".tran {period / 100!r} {10 * period!r}", f".print tran {settings.output or 'all'}"]
     return "\n".join([deck.rstrip().removesuffix(".end").rstrip(), *cards, ".end\n"])
 
 
 def _whole(steady: SteadyState) -> dict[str, Signal]:
     return {
-        **steady.waves.unchecked(),
-        "multiplier": abs(steady.modes[0].multiplier) if steady.modes else 0.0,
+        **(steady.waves.unchecked() if steady.stable else {}),
+        "period": steady.period,
+        "multiplier": steady.multiplier,
         "time_constant": steady.time_constant,
     }
 
@@ -100,4 +122,18 @@ def _noise(noise: Noise) -> dict[str, Signal]:
     if noise.sampled:
         signals["sampled_density"] = Wave(noise.frequency, noise.sampled.density)
         signals["sampled_rms"] = noise.sampled.rms
+        signals["sampled_gain"] = Wave(noise.frequency, noise.sampled.gain)
+        signals["sampled_input_rms"] = noise.sampled.input_rms
+        signals["sampled_instant"] = noise.sampled.instant
+        if noise.sampled.jitter is not None:
+            signals["jitter"] = noise.sampled.jitter
     return signals
+
+
+def _phase_noise(noise: PhaseNoise) -> dict[str, Signal]:
+    levels = {
+        "phase_noise_dbc": noise.phase_noise_dbc,
+        "phase_density": np.sqrt(2 * noise.density),
+        **{f"contribution.{k}": np.sqrt(2 * v) for k, v in noise.contributions.items()},
+    }
+    return {**{k: Wave(noise.frequency, v) for k, v in levels.items()}, "jitter": noise.jitter}

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from afeflow._base.errors import InputError
 from afeflow._base.quantity import parse_spice_number
@@ -20,6 +21,7 @@ _PORT_TYPE = re.compile(r"%\w+|[][()~,<>]|\bnull\b")
 # The options that change what a device does, as against how ngspice solves.
 _PHYSICAL = ("temp", "tnom", "gmin", "scale", "defl", "defw", "defad", "defas", "badmos3", "wnflag")
 _ASSIGNMENT = re.compile(r"([a-z_]\w*) ?= ?([^\s=]+)")
+_BOUND = re.compile(r"[ (,]([lw]m(?:in|ax)) ?= ?([^\s=(),]+)")
 
 
 @dataclass(frozen=True)
@@ -62,12 +64,12 @@ class Element:
         found = self.kind in "vi" and re.search(r"(?:^|\bdc\b[ =(]*)([-+.\d][^\s,)]*)", self.tail)
         return parse_spice_number(found[1]) if found else None
 
-    @property
+    @cached_property
     def words(self) -> list[str]:
         """The words that are no part of an assignment."""
         return _ASSIGNMENT.sub("", self.tail).split()
 
-    @property
+    @cached_property
     def settings(self) -> dict[str, str]:
         return dict(_ASSIGNMENT.findall(self.tail))
 
@@ -89,14 +91,23 @@ class Model:
     name: str
     kind: str
     text: str
-    values: dict[str, float] = field(compare=False)
 
     @classmethod
     def parse(cls, card: str) -> "Model":
         _, name, kind, *_ = re.split(r"[\s(]+", card, maxsplit=3)
-        pairs = _ASSIGNMENT.findall(re.sub(r"[(),]", " ", card))
+        return cls(name, kind, card)
+
+    @cached_property
+    def values(self) -> dict[str, float]:
+        pairs = _ASSIGNMENT.findall(re.sub(r"[(),]", " ", self.text))
         numbers = {key: parse_spice_number(text) for key, text in pairs}
-        return cls(name, kind, card, {k: v for k, v in numbers.items() if v is not None})
+        return {key: value for key, value in numbers.items() if value is not None}
+
+    @cached_property
+    def sizes(self) -> dict[str, float]:
+        """The bounds of a bin. Most bins go unused, and reading all their values is slow."""
+        numbers = {key: parse_spice_number(text) for key, text in _BOUND.findall(self.text)}
+        return {key: value for key, value in numbers.items() if value is not None}
 
     def changed(self, name: str, **values: float) -> "Model":
         """Return a copy under a new name. Of two values for a parameter, ngspice takes the last."""
@@ -156,7 +167,7 @@ class FlatCircuit:
         widths = (width, width / element.setting("nf", 1.0))
 
         def covers(model: Model, axis: str, size: float) -> bool:
-            low, high = model.values.get(f"{axis}min", 0), model.values.get(f"{axis}max", 1)
+            low, high = model.sizes.get(f"{axis}min", 0), model.sizes.get(f"{axis}max", 1)
             return low - 2e-9 <= size <= high + 2e-9
 
         fitting = [

@@ -46,6 +46,7 @@ class Session:
 
     def _start(self) -> None:
         self._loaded = False
+        self._kept: str | None = None
         self._settings: tuple[str, ...] = ()
         self._compiled: set[str] = set()
         listener, self.listener = self.listener, None
@@ -86,7 +87,7 @@ class Session:
 
     def configure(self, settings: Sequence[str]) -> None:
         """Run a netlist's settings in place of the last one's. They hold for later decks too."""
-        self._unload()
+        self._unload(kept_too=True)
         seeds = [int(command.split()[1]) for command in settings if command.startswith("setseed")]
         if seeds:
             with seeding.process_id(seeds[-1]):
@@ -117,11 +118,13 @@ class Session:
         self.configure(netlist.settings)
         return self.load(netlist.text(), check=check)
 
-    def _unload(self) -> None:
-        if self._loaded:
+    def _unload(self, kept_too: bool = False) -> None:
+        if self._loaded or self._kept:
             self.command("destroy all", check=False)
+        for _ in range(self._loaded + bool(kept_too and self._kept)):
             self.command("remcirc", check=False)
         self._loaded = False
+        self._kept = None if kept_too else self._kept
 
     def load(self, deck: str, *, check: bool = True) -> list[str]:
         """Load a self-contained deck in place of the last one, and run its .control block."""
@@ -129,7 +132,24 @@ class Session:
         self._loaded = True
         lines = [line.encode() for line in deck.split("\n") if line]
         array = (ctypes.c_char_p * (len(lines) + 1))(*lines, None)
-        return self._call(self.library.ngSpice_Circ, array, check)
+        try:
+            return self._call(self.library.ngSpice_Circ, array, check)
+        except SimulationError:
+            if self._kept and not self._gave_up:  # it may now be the one on top
+                self._unload(kept_too=True)
+            raise
+
+    def keep(self, name: str, deck: str) -> None:
+        """Load a deck that stays beneath later ones, until another is kept."""
+        self._unload(kept_too=True)
+        self.load(deck)
+        self._loaded, self._kept = False, name
+
+    def resume(self, name: str) -> bool:
+        """Go back to the deck that was kept under this name, if it is still there."""
+        if self._kept == name:
+            self._unload()
+        return self._kept == name
 
     def command(self, text: str, *, check: bool = True) -> list[str]:
         """Run a command and return what it printed. A failure raises `SimulationError`."""

@@ -50,7 +50,6 @@ def starting_point(deck: str, vectors: Sequence[str], instant: float) -> Array:
 
 
 def transient(
-    deck: str,
     vectors: Sequence[str],
     *,
     max_step: float,
@@ -58,7 +57,7 @@ def transient(
     only_stops: bool,
     settles: bool,
 ) -> tuple[Array, Array]:
-    """Run from the deck's .ic, and return the times after 0 and a column for each named vector.
+    """Run the loaded deck from its .ic. Return the times after 0, and a column for each vector.
 
     The run lands on every time in `stops` and ends on the last. With `only_stops` it takes no
     other steps unless it must. If it `settles`, it first finds an operating point with the .ic
@@ -84,7 +83,6 @@ def transient(
         return redo
 
     spice = session()
-    spice.load(deck)
     callback = _Sync(steer)
     spice.library.ngSpice_Init_Sync(_NO_SOURCE, _NO_SOURCE, callback, None, None)
     try:

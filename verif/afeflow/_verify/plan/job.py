@@ -36,8 +36,8 @@ class Job:
     """Paths in a job are relative to the folder in which its bundle is unpacked.
 
     Attributes:
-        neighbour: The job whose steady state this one starts from.
-        start: That steady state, in place of the neighbour once it is solved.
+        neighbours: The jobs whose steady states this one starts from: its neighbour, and a pilot.
+        starts: Those steady states, in place of the jobs once they are solved.
         is_examined: Whether its bench's circuit is checked ahead of it, once for all its points.
     """
 
@@ -49,8 +49,8 @@ class Job:
     sample: Sample | None = None
     keep_decks: bool = False
     keep_waves: bool = False
-    neighbour: "Job | None" = None
-    start: bytes = b""
+    neighbours: "tuple[Job, ...]" = ()
+    starts: tuple[bytes, ...] = ()
     is_examined: bool = False
     whole: Whole | None = None
 
@@ -78,7 +78,7 @@ class Job:
             self.keep_waves,
             self.whole and (self.whole.netlist.text(), self.whole.values),
             self.is_examined or self.netlist.doubts,
-            self.neighbour and self.neighbour.digest,
+            [each.digest for each in self.neighbours],
             bool(self.periodic and self.sample),  # a sample has its edges resolved
         )
         return hashlib.sha256(repr(parts).encode()).hexdigest()

@@ -181,13 +181,33 @@ class Plan:
             return job
         if (home := self.corners.neighbour(corner) if index is None else corner) is None:
             return job
-        key = (id(simulation), level, repr(home))
+        neighbour = self._corner_job(simulation, level, home)
+        if neighbour.netlist == job.netlist:
+            return neighbour
+        pilot = self._pilot(simulation) if index is None else simulation
+        pilots = [] if pilot is simulation else [self._corner_job(pilot, level, corner)]
+        return replace(job, neighbours=(neighbour, *pilots))
+
+    def _corner_job(self, simulation: Simulation, level: str, corner: Corner) -> Job:
+        key = (id(simulation), level, repr(corner))
         if key not in self._neighbours:
             if len(self._neighbours) >= _KEPT_NEIGHBOURS:
                 self._neighbours.clear()
-            self._neighbours[key] = self.linked_job(simulation, level, home, None)
-        neighbour = self._neighbours[key]
-        return neighbour if neighbour.netlist == job.netlist else replace(job, neighbour=neighbour)
+            self._neighbours[key] = self.linked_job(simulation, level, corner, None)
+        return self._neighbours[key]
+
+    def _pilot(self, simulation: Simulation) -> Simulation:
+        """Return the first of the periodic simulations of a bench with the fewest parameters.
+
+        The others of that bench make the same move from corner to corner as it does.
+        """
+        alike = [
+            each
+            for each in self.design.simulations.values()
+            if each.bench == simulation.bench and each.periodic and each.periodic.warm_start
+        ]
+        first = min(alike, key=lambda each: len(each.params), default=simulation)
+        return first if len(first.params) < len(simulation.params) else simulation
 
     def bundle(self, *paths: Path) -> Bundle:
         if paths not in self._bundles:

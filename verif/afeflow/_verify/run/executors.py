@@ -32,6 +32,7 @@ class Call(NamedTuple):
 def _load_solver() -> None:
     session()
     import_module("afeflow.periodic._signals")
+    import_module("afeflow.periodic._linearisation.sparse_algebra")
 
 
 class Executor(Protocol):

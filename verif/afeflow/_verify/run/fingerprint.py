@@ -15,7 +15,7 @@ from afeflow._verify.simulate.examine import Examination
 _PACKAGE = Path(afeflow.__file__).parent
 # The import rules keep each package to those below it, so these hold all that a job can run.
 _PLAIN = ("_base", "_spice", "_verify/plan/job.py", "_verify/simulate", "_verify/run/cache.py")
-_CODE = {"spice": _PLAIN, "periodic": (*_PLAIN, "periodic")}
+_CODE = {"spice": _PLAIN, "periodic": (*_PLAIN, "periodic", "measures")}
 _SOURCES = (".py", ".cir", ".yaml")
 
 

@@ -198,25 +198,35 @@ class _Run:
             then(data)
             return
         self._waiting[job.digest] = [then]
-        if job.neighbour:
-            self._held += 1
-            self._request(case, name, job.neighbour, partial(self._release, case, name, job, key))
-        else:
+        if not job.neighbours:
             self._enqueue(case, name, job, job.digest, key)
+            return
+        self._held += 1
+        starts: dict[str, bytes] = {}
 
-    def _release(
-        self, case: Case, name: str, job: Job, key: str | None, neighbour: Data | Exception
-    ) -> None:
-        """Start a job whose neighbour is done. If that failed, it becomes a job without one."""
-        assert job.neighbour
-        self._held -= 1
-        self._neighbours.pop(job.neighbour.digest, None)
-        self._neighbours[job.neighbour.digest] = neighbour
+        def arrived(neighbour: Job, data: Data | Exception) -> None:
+            self._remember(neighbour, data)
+            starts[neighbour.digest] = data._start if isinstance(data, Data) else b""
+            if len(starts) == len(job.neighbours):
+                self._release(case, name, job, key, tuple(starts[n.digest] for n in job.neighbours))
+
+        for each in job.neighbours:
+            self._request(case, name, each, partial(arrived, each))
+
+    def _remember(self, neighbour: Job, data: Data | Exception) -> None:
+        self._neighbours.pop(neighbour.digest, None)
+        self._neighbours[neighbour.digest] = data
         if len(self._neighbours) > _KEPT_NEIGHBOURS:
             del self._neighbours[next(iter(self._neighbours))]
-        alone = replace(job, neighbour=None)
-        if isinstance(neighbour, Data):
-            self._enqueue(case, name, replace(alone, start=neighbour._start), job.digest, key)
+
+    def _release(
+        self, case: Case, name: str, job: Job, key: str | None, starts: tuple[bytes, ...]
+    ) -> None:
+        """Start a job whose neighbours are done. If one failed, it becomes a job without any."""
+        self._held -= 1
+        alone = replace(job, neighbours=())
+        if all(starts):
+            self._enqueue(case, name, replace(alone, starts=starts), job.digest, key)
         else:
             self._request(case, name, alone, partial(self._announce, job.digest))
 

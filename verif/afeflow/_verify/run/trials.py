@@ -94,7 +94,7 @@ class Subject:
         periodic, cosim = self.simulation.periodic, self.simulation.cosim
         read, driven = [*self.measured, *self.scripted], []
         if periodic:
-            read += nodes_in(" ".join([periodic.output, *periodic.probes.values()]))
+            read += nodes_in(" ".join(request.signals for _, request in periodic.requests()))
         if cosim:
             read += [*cosim.nodes(cosim.sense.values()), *cosim.probes]
             driven += [*cosim.nodes(cosim.drive.values()), *cosim.stimuli]

@@ -1,6 +1,7 @@
 """Run a job in the current, empty folder."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from numbers import Real
 from pathlib import Path
 
@@ -36,7 +37,7 @@ def _simulate(job: Job, bench: Bench) -> Data:
     if job.periodic:
         from afeflow.periodic import _signals as periodic
 
-        data = periodic.run(job.netlist, job.periodic, _start(job), job.sample is not None)
+        data = periodic.run(job.netlist, job.periodic, starts_of(job), job.sample is not None)
         if job.keep_decks:
             deck = periodic.standalone(job.netlist.text(), job.periodic, data)
             bench._decks["deck.cir"] = deck.encode()
@@ -50,12 +51,20 @@ def _simulate(job: Job, bench: Bench) -> Data:
     return bench.run()
 
 
-def _start(job: Job) -> bytes:
-    """Solve the job's neighbour here, unless a runner has done so."""
-    try:
-        return run_job(job.neighbour)._start if job.neighbour else job.start
-    except (InputError, SimulationError):
-        return b""
+def starts_of(job: Job) -> tuple[bytes, ...]:
+    """Solve the job's neighbours here, unless a runner has done so."""
+    solved: dict[str, bytes] = {}
+
+    def start(each: Job) -> bytes:
+        if each.digest not in solved:
+            ready = replace(each, neighbours=(), starts=tuple(map(start, each.neighbours)))
+            try:
+                solved[each.digest] = run_job(ready)._start
+            except (InputError, SimulationError):
+                solved[each.digest] = b""
+        return solved[each.digest]
+
+    return job.starts or tuple(map(start, job.neighbours))
 
 
 def _as_data(value: object, function: str) -> Data:

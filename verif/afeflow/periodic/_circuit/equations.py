@@ -25,6 +25,7 @@ from afeflow.periodic._circuit.stamps import Entry, Port, Stamps
 GROUND = -1  # vectors of unknowns carry one last entry that stays zero
 TIME = -2  # in place of an unknown, for a behavioural source that reads the time
 _PERIODS_ON = 4
+_SMALL = 60  # unknowns
 
 _Number = TypeVar("_Number", float, Array)
 
@@ -82,6 +83,7 @@ class Circuit:
         self.nodes = [node for node in nodes if node != "0"]
         self.branches = [each.name for each in netlist.elements if _has_branch(each)]
         self.size = len(self.nodes) + len(self.branches)
+        self.is_small = self.size < _SMALL  # so that time points are cheap, and many are taken
         self._node = {"0": GROUND} | {node: index for index, node in enumerate(self.nodes)}
         self._branch = {name: len(self.nodes) + index for index, name in enumerate(self.branches)}
         self.kelvin = netlist.option("temp", 27.0) + 273.15
@@ -95,7 +97,9 @@ class Circuit:
         self.sources: dict[str, Waveform] = {}
         for element in netlist.elements:
             self._add(element)
-        self.start = quiet_start(list(self.sources.values()), period)
+        # Fast modes must have died at the start, and an event that moves must not pass it.
+        late = 0.98 if self.has_moving_events else 0.6
+        self.start = quiet_start(list(self.sources.values()), period, late)
         # A B source's time is taken some periods on, past any delay that it has.
         self.time_origin = self.start + _PERIODS_ON * period
         self.reads_time = any((TIME, GROUND) in device.inputs for device in self.devices)
@@ -109,6 +113,17 @@ class Circuit:
         ]
         constants = self.conductances, self.capacitances
         return Stamps(self.size, constants, [each.port for each in self.switches], pairs)
+
+    @cached_property
+    def has_moving_events(self) -> bool:
+        """Whether a switch or a condition reads anything but nodes that sources hold."""
+        held = {GROUND, TIME}
+        sources = [self.port(self.elements[name]) for name in self.sources if name[0] == "v"]
+        while reached := {node for port in sources if held & {*port} for node in port} - held:
+            held |= reached
+        ports = [switch.control for switch in self.switches]
+        ports += [port for each in self.conditions for port in each.device.inputs]
+        return any(not held.issuperset(port) for port in ports)
 
     def name(self, unknown: int) -> str:
         count = len(self.nodes)

@@ -186,8 +186,8 @@ def _not_periodic(source: Element, period: float, cause: str) -> InputError:
     )
 
 
-def quiet_start(waveforms: Sequence[Waveform], period: float) -> float:
-    """Return a time late in the longest stretch without an edge, where fast modes have died."""
+def quiet_start(waveforms: Sequence[Waveform], period: float, share: float) -> float:
+    """Return a time that share of the way through the longest stretch without an edge."""
     breakpoints = np.sort(
         np.concatenate([np.empty(0), *(w.breakpoints(period) for w in waveforms)])
     )
@@ -195,4 +195,4 @@ def quiet_start(waveforms: Sequence[Waveform], period: float) -> float:
         return 0.0
     gaps = np.diff(breakpoints, append=breakpoints[0] + period)
     longest = int(np.argmax(gaps > 0.99 * gaps.max()))
-    return float(breakpoints[longest] + 0.6 * gaps[longest]) % period
+    return float(breakpoints[longest] + share * gaps[longest]) % period

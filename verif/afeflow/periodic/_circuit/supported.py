@@ -6,6 +6,7 @@ from dataclasses import replace
 from afeflow._base.errors import InputError
 from afeflow._spice.circuit.flat import SEMICONDUCTORS, Element, label
 
+BSIM_LEVELS = frozenset({8, 49, 14, 54})
 _REFUSED = {
     **dict.fromkeys("toyp", "a transmission line has no finite state. Use L and C sections"),
     "u": "a distributed RC line is not supported. Use R and C sections",

@@ -25,6 +25,11 @@ class Monodromy:
         """A small matrix with the same non-zero eigenvalues: the Floquet multipliers."""
         return np.asarray(self.starts.T @ self.ends)
 
+    @cached_property
+    def largest(self) -> float:
+        """The magnitude of the largest multiplier."""
+        return float(np.abs(np.linalg.eigvals(self.core)).max(initial=0))
+
     def times(self, change: Array) -> Array:
         return np.asarray(self.ends @ (self.starts.T @ change))
 
@@ -42,6 +47,14 @@ class Monodromy:
             return self
         ends = np.column_stack([self.ends, surprise])
         return Monodromy(ends, np.column_stack([self.starts, culprit / (culprit @ change)]))
+
+    def pinned(self) -> "Monodromy":
+        """Make the multiplier nearest to 1 exactly that, as it is for an oscillator's phase."""
+        multipliers, vectors = np.linalg.eig(self.core)
+        nearest = int(np.abs(multipliers - 1).argmin())
+        right, left = vectors[:, nearest], np.linalg.pinv(vectors)[nearest]
+        rescale = np.eye(len(right)) + (np.outer(right, left) * (1 / multipliers[nearest] - 1)).real
+        return Monodromy(self.ends @ rescale, self.starts)
 
     def transposed(self) -> "Monodromy":
         return Monodromy(self.starts, self.ends)

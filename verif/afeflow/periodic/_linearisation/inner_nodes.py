@@ -6,10 +6,10 @@ import numpy as np
 
 from afeflow._spice.ngspice import probe
 from afeflow.periodic._circuit.equations import Circuit, Device
+from afeflow.periodic._circuit.supported import BSIM_LEVELS
 from afeflow.periodic._linearisation.timing import biases
 from afeflow.periodic._orbit.orbit import Orbit
 
-_BSIM_LEVELS = (8, 49, 14, 54)
 _BSIM_NETWORKS = ("rgatemod", "rbodymod", "rdsmod", "rgeomod", "nqsmod", "trnqsmod", "acnqsmod")
 _SAMPLES = 8
 
@@ -40,7 +40,7 @@ def _may_have_inner_nodes(circuit: Circuit, device: Device) -> bool:
         return False
     for model in circuit.netlist.models_of(element):
         values = model.values
-        if element.kind != "m" or values.get("level") not in _BSIM_LEVELS:
+        if element.kind != "m" or values.get("level") not in BSIM_LEVELS:
             return True
         squares = max(element.setting("nrd", 1.0), element.setting("nrs", 1.0))
         networks = (values.get(key) or element.setting(key, 0) for key in _BSIM_NETWORKS)

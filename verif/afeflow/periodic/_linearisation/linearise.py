@@ -12,7 +12,7 @@ from afeflow.periodic._circuit.equations import GROUND, Circuit, Device
 from afeflow.periodic._linearisation.bias_points import at_reversals, choose_chords
 from afeflow.periodic._linearisation.system import Kick, LinearSystem, NoiseSource
 from afeflow.periodic._linearisation.timing import biases
-from afeflow.periodic._orbit.edges import leap_lengths, through_edges
+from afeflow.periodic._orbit.edges import leap_lengths
 from afeflow.periodic._orbit.orbit import Orbit
 
 _SEES_REVERSALS = 5e-3  # a looser tolerance is for a Jacobian or for noise, which they hardly touch
@@ -33,10 +33,12 @@ class _Reading(NamedTuple):
 
 
 def linearise(
-    circuit: Circuit, orbit: Orbit, tolerance: float, kicks: Sequence[Kick]
+    circuit: Circuit, coarse: Orbit, orbit: Orbit, tolerance: float, kicks: Sequence[Kick]
 ) -> LinearSystem:
-    """Measure every device along the orbit, to a relative error of about `tolerance`."""
-    coarse, orbit = orbit, through_edges(circuit, orbit)
+    """Measure every device along an orbit, to a relative error of about `tolerance`.
+
+    `orbit` is `coarse`, as ngspice stepped it, with any samples added between.
+    """
     count = len(orbit.times)
     jobs, readings = _plan(circuit, circuit.devices, orbit, tolerance, digits=8)
     tables = probe.admittances(jobs, circuit.options)

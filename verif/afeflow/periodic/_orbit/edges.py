@@ -1,17 +1,18 @@
-"""Clock edges that ngspice takes in a step or two.
+"""Clock edges that ngspice takes in few steps.
 
-That is enough for the orbit, and for most gains. But a signal that moves such an edge in time, as
-the supply of a clock driver does, meets the switches at the wrong biases.
+That is enough for most orbits and gains. But a switch then leaves the charge of a slower edge, and
+a signal that moves the edge in time meets the switches at the wrong biases.
 """
 
 import numpy as np
 
 from afeflow._base.wave import Array
 from afeflow.periodic._circuit.equations import Circuit
+from afeflow.periodic._circuit.sources import Polyline
 from afeflow.periodic._orbit.orbit import Orbit
 
 _LINE = 0.12  # volts over which a device's admittance may be taken as a line
-_LEAP = 0.5  # volts in one step
+LEAP = 0.5  # volts in one step
 _MAX_PARTS = 16
 _GRADING = 0.2  # by how much of its distance from an edge a step may be longer
 
@@ -25,25 +26,41 @@ def through_edges(circuit: Circuit, orbit: Orbit) -> Orbit:
 
 def leap_lengths(circuit: Circuit, orbit: Orbit) -> Array:
     """Return by step and unknown the step's length if a bias leaps with that node, or else zero."""
-    lengths = np.diff(orbit.times) * (_bias_changes(circuit, orbit) > _LEAP)
-    is_moving = np.abs(np.diff(orbit.states[:, :-1], axis=0)) > _LEAP / 2
+    lengths = np.diff(orbit.times) * (_bias_changes(circuit, orbit) > LEAP)
+    is_moving = np.abs(np.diff(orbit.states[:, :-1], axis=0)) > LEAP / 2
     is_moving[:, len(circuit.nodes) :] = False
     return np.asarray(lengths[:, None] * is_moving)
 
 
-def cuts_at_leaps(circuit: Circuit, orbit: Orbit) -> tuple[Array, Array]:
-    """Return the steps to cut, and into how many parts. Those nearby are cut too, as edges move."""
+def along_ramps(circuit: Circuit) -> Array:
+    """Return times at which no voltage source has leapt since the last."""
+    times = [np.empty(0)]
+    if any(each.element.kind not in "br" for each in circuit.devices):
+        for name, source in circuit.sources.items():
+            if name[0] == "v" and isinstance(source, Polyline):
+                starts = source.breakpoints(circuit.period) - circuit.start
+                lengths = np.tile(
+                    np.diff(source.times, append=circuit.period / source.cycles), source.cycles
+                )
+                rises = np.tile(np.diff(source.values, append=source.values[0]), source.cycles)
+                for start, length, rise in zip(starts, lengths, np.abs(rises), strict=True):
+                    parts = min(np.ceil(rise / (LEAP / 2)), _MAX_PARTS)
+                    times.append((start + length * np.arange(1, parts) / parts) % circuit.period)
+    return np.unique((np.concatenate(times) / circuit.period).round(11)) * circuit.period
+
+
+def cuts_at_leaps(circuit: Circuit, orbit: Orbit, leap: float = LEAP) -> Array:
+    """Return into how many parts to cut each step. Those near a leap are cut too, as edges move."""
     changes, lengths = _bias_changes(circuit, orbit), np.diff(orbit.times)
     wanted = lengths.copy()
-    for step in np.flatnonzero(changes > _LEAP / 2) if changes.max() > _LEAP else ():
+    for step in np.flatnonzero(changes > leap / 2) if changes.max() > leap else ():
         gaps = np.maximum(
             orbit.times[:-1] - orbit.times[step + 1], orbit.times[step] - orbit.times[1:]
         )
-        own = lengths[step] / min(changes[step] / (_LEAP / 2), _MAX_PARTS)
+        own = lengths[step] / min(changes[step] / (leap / 2), _MAX_PARTS)
         wanted = np.minimum(wanted, own + _GRADING * gaps.clip(0))
     parts = np.minimum(np.ceil(lengths / wanted / 1.3), _MAX_PARTS).astype(int)
-    chosen = np.flatnonzero((parts > 1) & ~orbit.jumps)
-    return chosen, parts[chosen]
+    return np.where(orbit.jumps, 1, parts)
 
 
 def _bias_changes(circuit: Circuit, orbit: Orbit) -> Array:

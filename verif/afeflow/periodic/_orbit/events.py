@@ -7,6 +7,7 @@ import numpy as np
 
 from afeflow._base.wave import Array
 from afeflow.periodic._circuit.equations import Circuit
+from afeflow.periodic._orbit.grid import Grid
 from afeflow.periodic._orbit.orbit import Orbit
 
 HALF_WIDTH = 1e-6  # of the period: an event is located once it lies in a step twice this long
@@ -79,13 +80,12 @@ class Landings:
             if is_new and (flip.slope or flip.interval not in explained):
                 centres.append(flip.time)
         self._centres = np.array(centres)
-        if attempt:  # Interpolation has failed once, so bisect as well.
-            cuts = np.linspace(orbit.times[missed], orbit.times[missed + 1], 9).ravel()
-            self._extra = np.concatenate([self._extra if attempt > 1 else [], cuts])
+        # Once interpolation has failed twice, bisect as well.
+        cuts = np.linspace(orbit.times[missed], orbit.times[missed + 1], 9).ravel()
+        self._extra = np.concatenate([self._extra, cuts]) if attempt > 1 else np.empty(0)
 
-    def stops(self, grid: Array, breakpoints: Array) -> list[float]:
+    def stops(self, grid: Grid | None, breakpoints: Array, period: float) -> list[float]:
         """Merge the landings with a grid and the sources' breakpoints, leaving no slivers."""
-        period = self._circuit.period
         offsets = np.concatenate([-_APPROACH, _APPROACH]) * period
         own = _apart(
             np.add.outer(self._centres, offsets).ravel(), breakpoints, 1e-2 * HALF_WIDTH * period
@@ -93,7 +93,8 @@ class Landings:
         fixed = np.union1d(own, breakpoints)
         extra = _apart(self._extra, fixed, 0.3 * HALF_WIDTH * period)
         fixed = np.union1d(fixed, extra)
-        times = np.union1d(fixed, _apart(grid, fixed, 1e-11 * period, sliver=0))
+        wanted = grid.following(self._centres, breakpoints) if grid else np.empty(0)
+        times = np.union1d(fixed, _apart(wanted, fixed, 1e-11 * period, sliver=0))
         inside = times[(times > 1e-11 * period) & (times < period * (1 - 1e-11))]
         return [*inside.tolist(), period]
 

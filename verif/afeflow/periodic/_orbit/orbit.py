@@ -13,6 +13,13 @@ from afeflow.periodic._circuit.stamps import Port
 _ROUNDING = 1e-13  # a level that stays this near zero has not crossed it
 
 
+def resampled(table: Array, known: Array, times: Array) -> Array:
+    """Interpolate the rows of a table along straight lines."""
+    index = np.searchsorted(known, times).clip(1, len(known) - 1)
+    share = ((times - known[index - 1]) / (known[index] - known[index - 1])).clip(0, 1)
+    return np.asarray(table[index - 1] + share[:, None] * (table[index] - table[index - 1]))
+
+
 @dataclass(frozen=True)
 class Orbit:
     """Samples of one period, timed from `Circuit.start`.
@@ -43,6 +50,14 @@ class Orbit:
         """Which intervals hold a flip."""
         return np.asarray(self.flips.any(1))
 
+    @property
+    def events(self) -> Array:
+        """The middle of each of those."""
+        return np.asarray((self.times[:-1] + self.times[1:])[self.jumps] / 2)
+
+    def states_at(self, times: Array) -> Array:
+        return resampled(self.states, self.times, times)
+
     def across(self, ports: Sequence[Port], start: float = 0.0) -> Array:
         """Return what each port reads, by sample. A port that reads the time adds `start`."""
         plus, minus = np.array(ports, int).reshape(-1, 2).T
@@ -54,6 +69,10 @@ class Orbit:
         parts = (self.times, self.states, self.switches, self.levels)
         times, states, switches, levels = (part[samples] for part in parts)
         return Orbit(times, states, switches, levels, self.stairs)
+
+    def at_start(self) -> "Orbit":
+        """Return the first sample, from which a run takes the switches' states to start again."""
+        return self.only(np.zeros(1, int))
 
     def subdivided(self, parts: Array) -> "Orbit":
         """Cut each interval into that many, along straight lines."""

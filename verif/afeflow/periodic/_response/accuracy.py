@@ -8,10 +8,11 @@ import numpy as np
 
 from afeflow._base.wave import Array
 from afeflow.periodic._linearisation.floquet import Monodromy
-from afeflow.periodic._linearisation.radau import AT_START, Steps
+from afeflow.periodic._linearisation.radau import AT_START
 from afeflow.periodic._linearisation.system import NoiseSource
 from afeflow.periodic._response.adjoint import Adjoint, solve_forward, tones
 from afeflow.periodic._response.folding import amplitudes_at_stages, seen_by
+from afeflow.periodic._response.orbit_errors import orbit_errors
 
 GAIN_TARGET = 1e-3
 NOISE_TARGET = 5e-3
@@ -28,11 +29,13 @@ class Input(NamedTuple):
         vector: u for a unit signal on it.
         slack: Multiplies the targets for its gain.
         floor: A gain under this share of the first input's is judged against that share.
+        least: A gain under this is judged against this.
     """
 
     vector: Array
     slack: float = 1.0
     floor: float = 0.0
+    least: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -43,13 +46,28 @@ class Errors:
         gain: By input and step.
         noise: Of the noise density, by step.
         sampling: Of the gain, by input and interval of the orbit, from taking G as a line there.
-        timing: Of the gain, by input, from the edges that the orbit takes in a single step.
+        timing: Of the gain, by input, from the edges that the orbit takes in few steps.
+        variation: Of the gain, by input, if every change of G and C came half a step late. It
+            shows how much the gain rests on the orbit's course, and bounds what that can spoil.
+        references: What each gain is judged against, by input and frequency.
     """
 
     gain: Array
     noise: Array
     sampling: Array
     timing: Array
+    variation: Array
+    references: Array
+
+    def __str__(self) -> str:
+        sums = (
+            self.gain.sum(1),
+            self.noise.sum(),
+            self.sampling.sum(1),
+            self.timing,
+            self.variation,
+        )
+        return "gain {}, noise {:.1e}, sampling {}, timing {}, variation {}".format(*sums)
 
     @property
     def are_small(self) -> bool:
@@ -75,7 +93,7 @@ def estimate(
     # The solution on a stale Jacobian need not close, which is no fault of the last step.
     jumps[:, -1] *= steps.count == 1
 
-    vectors, slacks, floors = map(np.array, zip(*inputs, strict=True))
+    vectors, slacks, floors, leasts = map(np.array, zip(*inputs, strict=True))
     shape = (len(inputs), len(frequencies))
     sources = np.repeat(vectors.T, len(frequencies), axis=1)
     response = solve_forward(steps, jacobian, sources, np.tile(frequencies, len(inputs)))
@@ -94,14 +112,17 @@ def estimate(
     terms *= tones(steps, frequencies).reshape(-1, len(frequencies))
     size = np.abs(terms.sum(1))
     reference = size + _NULL * np.abs(terms).sum(1) + 1e-9 * period
-    reference = np.maximum(reference, floors[:, None] * size[0]) * slacks[:, None]
+    reference = np.maximum(reference, floors[:, None] * size[0])
+    reference = np.maximum(reference, leasts[:, None] * period) * slacks[:, None]
     at_ends = response[:, 1].reshape(steps.count, -1, *shape)
-    sampling, timing = _sampling_errors(steps, second[:-1], at_ends)
+    sampling, timing, variation = orbit_errors(steps, second[:-1], at_ends)
     return Errors(
         (gain / reference).max(2).T,
         _noise_errors(adjoint, sensitivity, jumps, noise),
         (sampling / reference).max(2).T,
         (timing / reference).max(1),
+        (variation / reference).max(1),
+        reference / period,
     )
 
 
@@ -127,38 +148,6 @@ def _noise_errors(
                 2 * _KT * np.abs((jump.conj() * (steps.charges[step + 1] @ jump)).sum(0))
             )
     return np.asarray((missed / np.where(total > 0, 2 * total, np.inf)).max(1))
-
-
-def _sampling_errors(steps: Steps, sensitivity: Array, response: Array) -> tuple[Array, Array]:
-    """Weigh the curvature of G in each interval. A bend at one of its ends does not count.
-
-    A signal on a leaping node may meet each change of G at any time of the leap. That sum is
-    returned second.
-    """
-    system = steps.system
-    times = system.times
-    lengths = np.diff(times)
-    errors = np.zeros((len(lengths), *response.shape[2:]))
-    timing = np.zeros(response.shape[2:])
-    varying = np.flatnonzero(np.ptp(system.conductance, axis=0))
-    slopes = np.diff(system.conductance[:, varying], axis=0) / lengths[:, None]
-    slopes[system.jumps] = 0
-    turns = [
-        (np.roll(slopes, shift, axis=0) - slopes) / (lengths + np.roll(lengths, shift))[:, None]
-        for shift in (-1, 1)
-    ]
-    blurred = slopes * lengths[:, None] * system.leaps[:, system.columns[varying]] / 2
-    middle = np.searchsorted(steps.edges, times[:-1] + lengths / 2).clip(1, steps.count) - 1
-    for column in range(response.shape[3]):
-        seen = sensitivity[system.rows[varying], :, column].T[middle]
-        for source in range(response.shape[2]):
-            pairs = seen * response[middle, :, source, column][:, system.columns[varying]]
-            *bends, change = (
-                np.abs(np.einsum("ij,ij->i", each, pairs)) for each in (*turns, blurred)
-            )
-            errors[:, source, column] = np.minimum(*bends) * lengths**3 / 6
-            timing[source, column] = change.sum()
-    return errors, timing
 
 
 def refined(edges: Array, errors: Errors) -> Array:

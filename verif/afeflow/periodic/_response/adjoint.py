@@ -14,8 +14,21 @@ from afeflow._base.wave import Array
 from afeflow.periodic._linearisation.floquet import Monodromy
 from afeflow.periodic._linearisation.radau import Steps
 
-_MAX_BYTES = 200e6
+_MAX_BYTES = 100e6
 _RANK_TOLERANCE = 1e-12
+
+
+@dataclass(frozen=True)
+class Output:
+    """What is read: these weights on the unknowns, over the period or at one instant of it.
+
+    Attributes:
+        fundamental: If given, the phase of this first harmonic is read, in radians.
+    """
+
+    weights: Array
+    instant: float | None = None
+    fundamental: complex | None = None
 
 
 @dataclass(frozen=True)
@@ -47,20 +60,22 @@ def tones(steps: Steps, frequencies: Array) -> Array:
 
 
 def solve_adjoint(
-    steps: Steps, jacobian: Monodromy, output: Array, frequencies: Array, instant: float | None
+    steps: Steps, jacobian: Monodromy, read: Output, frequencies: Array
 ) -> Iterator[Adjoint]:
     """Yield the solutions for the output's component at each frequency, as many at once as fit.
 
-    With `instant`, which must be an edge, the output is the sequence of samples taken then.
+    With an instant, which must be an edge, the output is the sequence of samples taken then.
     """
     period = steps.edges[-1]
-    weights, sampled = steps.weights, None
+    output, instant, weights, sampled = read.weights, read.instant, steps.weights, None
+    if read.fundamental:
+        weights = weights * 2 * (np.exp(-2j * np.pi * steps.times / period) / read.fundamental).imag
     if instant is not None:
         weights = np.zeros_like(weights)
         sampled = int(np.abs(steps.edges[1:] - instant).argmin())
         weights[sampled, 1] = period
     wanted = tones(steps, frequencies).conj().reshape(2 * steps.count, -1)
-    shapes, amounts = _few_columns(wanted * (weights.reshape(-1, 1) > 0), steps.dtype)
+    shapes, amounts = _few_columns(wanted * (weights.reshape(-1, 1) != 0), steps.dtype)
     drive = weights[..., None] * shapes.reshape(steps.count, 2, -1)
     pulls = steps.backward(np.zeros((steps.size, len(amounts))), output, drive) @ amounts
     turns = np.exp(2j * np.pi * (frequencies - steps.carrier) * period)

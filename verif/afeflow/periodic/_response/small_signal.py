@@ -11,7 +11,7 @@ from afeflow.periodic._linearisation.floquet import Monodromy, monodromy
 from afeflow.periodic._linearisation.radau import Steps
 from afeflow.periodic._linearisation.system import LinearSystem, NoiseSource
 from afeflow.periodic._response import accuracy
-from afeflow.periodic._response.adjoint import Adjoint, solve_adjoint
+from afeflow.periodic._response.adjoint import Adjoint, Output, solve_adjoint
 from afeflow.periodic._response.folding import fold
 
 log = logging.getLogger(__name__)
@@ -29,44 +29,54 @@ class Sweep:
     """Gains by input, noise powers by generator, and what is known of their errors.
 
     Those of the gains are by input, as in `accuracy.Errors`.
+
+    Attributes:
+        references: What each gain was judged against, or 0 at a frequency that was not judged.
+        orbit: The error of the gains that a coarser orbit shows. Until then, a bound on it.
     """
 
     gains: Array
     powers: Array
     on_harmonic: Array
+    references: Array = field(default_factory=lambda: np.zeros((1, 1)))
     stepping: Array = field(default_factory=lambda: np.zeros(1))
     noise_error: float = 0.0
     sampling: Array = field(default_factory=lambda: np.zeros((1, 1)))
     timing: Array = field(default_factory=lambda: np.zeros(1))
+    orbit: Array = field(default_factory=lambda: np.zeros(1))
 
 
 class SmallSignal:
     """Solves one linearised circuit for any outputs, sharing the factorisations among them."""
 
     def __init__(
-        self, system: LinearSystem, edges: Array, rough: Monodromy, is_driven: bool
+        self, system: LinearSystem, edges: Array, rank: int, varies: bool, oscillates: bool
     ) -> None:
+        """`rank` guesses how many modes outlast a period."""
         self.system = system
         self.period = float(system.times[-1])
-        self._is_driven = is_driven
+        self._varies, self._oscillates = varies, oscillates
         self._steps = Steps(system, edges)
-        self._jacobian, self._exact_for = rough, np.empty(0)
+        self._jacobian, self._exact_for = self._monodromy(rank), edges
 
     def exact(self) -> tuple[Steps, Monodromy]:
         """Return the finest grid so far and its monodromy matrix."""
         if not np.array_equal(self._exact_for, self._steps.edges):
-            self._jacobian = monodromy(self._steps, _RANK_TOLERANCE, len(self._jacobian.core))
+            self._jacobian = self._monodromy(len(self._jacobian.core))
             self._exact_for = self._steps.edges
         return self._steps, self._jacobian
 
+    def _monodromy(self, rank: int) -> Monodromy:
+        matrix = monodromy(self._steps, _RANK_TOLERANCE, rank)
+        return matrix.pinned() if self._oscillates else matrix
+
     def sweep(
         self,
-        output: Array,
+        output: Output,
         inputs: Sequence[accuracy.Input],
         frequencies: Array,
         sideband: int = 0,
         noise: Sequence[NoiseSource] = (),
-        instant: float | None = None,
     ) -> Sweep:
         """Solve for inputs at `frequencies`, and the output `sideband` clock frequencies higher."""
         count = len(frequencies)
@@ -75,13 +85,14 @@ class SmallSignal:
             np.zeros((len(inputs), count), complex),
             np.zeros((len(noise), count)),
             np.zeros(count, bool),
+            np.zeros((len(inputs), count)),
         )
         cycles = max(8, _SHARED_WORK / _STEPS_A_CYCLE / (self.system.size + 50))
         is_low = np.abs(frequencies + shift) * self.period <= cycles
-        is_low &= self._is_driven or instant is not None
+        is_low &= self._varies or output.instant is not None
         groups = [np.flatnonzero(is_low), *np.flatnonzero(~is_low)[:, None]]
         for group in (group for group in groups if len(group)):
-            task = _Task(output, inputs, frequencies[group], shift, noise, instant)
+            task = _Task(output, inputs, frequencies[group], shift, noise)
             carrier = 0.0 if is_low[group[0]] else float(task.outputs[0])
             steps, jacobian, errors = self._refine(task, carrier)
             done = 0
@@ -95,23 +106,26 @@ class SmallSignal:
                 result.stepping = np.maximum(result.stepping, errors.gain.sum(1))
                 result.timing = np.maximum(result.timing, errors.timing)
                 result.noise_error = max(result.noise_error, float(errors.noise.sum()))
+                result.orbit = np.maximum(result.orbit, errors.variation)
+                result.references[:, group[task.judged]] = errors.references
                 result.sampling = np.maximum(result.sampling, errors.sampling)
-        if sideband and not self._is_driven:
+        if sideband and not self._varies:
             result.gains[:] = 0
         return result
 
     def _refine(
         self, task: "_Task", carrier: float
     ) -> tuple[Steps, Monodromy, accuracy.Errors | None]:
-        if not self._is_driven and task.instant is None:
+        instant = task.output.instant
+        if not self._varies and instant is None:
             # Nothing varies, so the envelope is constant and one step is exact.
             steps = Steps(self.system, np.array([0, self.period]), carrier, self._steps)
             return steps, monodromy(steps, _RANK_TOLERANCE), None
         fastest = np.abs(np.concatenate([task.inputs, task.outputs]) - carrier).max()
         edges = _at_most(self._steps.edges, 1 / (_STEPS_A_CYCLE * fastest + 1 / self.period))
-        if task.instant is not None:
-            approach = task.instant - self.period * 0.5 ** np.arange(7, 34, 0.5)
-            edges = _with_points(edges, np.append(approach % self.period, task.instant))
+        if instant is not None:
+            approach = instant - self.period * 0.5 ** np.arange(7, 34, 0.5)
+            edges = _with_points(edges, np.append(approach % self.period, instant))
         steps, jacobian = self._steps, self._jacobian
         for round_ in range(_MAX_ROUNDS):
             steps = Steps(self.system, edges, carrier, steps)
@@ -121,10 +135,7 @@ class SmallSignal:
                 self._steps = steps
                 jacobian = self.exact()[1]
             errors = task.errors(steps, jacobian)
-            log.debug(
-                "%d steps: errors of gain %s, noise %.1e, sampling %s, timing %s", steps.count,
-                errors.gain.sum(1), errors.noise.sum(), errors.sampling.sum(1), errors.timing,
-            )  # fmt: skip
+            log.debug("%d steps: %s", steps.count, errors)
             if errors.are_small:
                 break
             edges = accuracy.refined(edges, errors)
@@ -139,12 +150,17 @@ class SmallSignal:
 
 @dataclass(frozen=True)
 class _Task:
-    output: Array
+    output: Output
     sources: Sequence[accuracy.Input]
     inputs: Array
     shift: float
     noise: Sequence[NoiseSource]
-    instant: float | None
+
+    @property
+    def judged(self) -> Array:
+        """The grid is judged at the lowest, the middle and the highest frequency."""
+        ranked = np.argsort(self.inputs)
+        return np.unique(ranked[[0, len(ranked) // 2, -1]])
 
     @property
     def outputs(self) -> Array:
@@ -153,23 +169,22 @@ class _Task:
     def adjoints(
         self, steps: Steps, jacobian: Monodromy, chosen: Array | slice
     ) -> Iterator[Adjoint]:
-        return solve_adjoint(steps, jacobian, self.output, self.outputs[chosen], self.instant)
+        return solve_adjoint(steps, jacobian, self.output, self.outputs[chosen])
 
     def errors(self, steps: Steps, jacobian: Monodromy) -> accuracy.Errors:
-        """Judge the grid at the lowest, the middle and the highest frequency."""
-        ranked = np.argsort(self.inputs)
-        chosen = np.unique(ranked[[0, len(ranked) // 2, -1]])
         found = [
             accuracy.estimate(
                 each, jacobian, self.sources, each.frequencies - self.shift, self.noise
             )
-            for each in self.adjoints(steps, jacobian, chosen)
+            for each in self.adjoints(steps, jacobian, self.judged)
         ]
         return accuracy.Errors(
             np.max([each.gain for each in found], axis=0),
             np.max([each.noise for each in found], axis=0),
             np.max([each.sampling for each in found], axis=0),
             np.max([each.timing for each in found], axis=0),
+            np.max([each.variation for each in found], axis=0),
+            np.hstack([each.references for each in found]),
         )
 
 

@@ -12,7 +12,6 @@ from afeflow.periodic._circuit.equations import Circuit
 from afeflow.periodic._response.accuracy import Input
 from afeflow.periodic._response.small_signal import Sweep
 
-SAMPLING_TARGET = 2e-3
 _GAIN_WARNING, _NOISE_WARNING = 5e-3, 3e-2
 _HOPELESS = 0.2
 _FURTHER_SLACK, _FURTHER_FLOOR = 10.0, 1e-5
@@ -28,18 +27,9 @@ def inputs_of(circuit: Circuit, names: Sequence[str]) -> list[Input]:
     ]
 
 
-def discount(sweep: Sweep, last_gains: Array, inputs: Sequence[Input]) -> None:
-    """The sampling estimate adds magnitudes. What the last refinement changed is often far less."""
-    sizes, changes = np.abs(sweep.gains), np.abs(sweep.gains - last_gains)
-    for index, (errors, (_, slack, floor)) in enumerate(zip(sweep.sampling, inputs, strict=False)):
-        allowed = SAMPLING_TARGET / 4 * slack * np.maximum(sizes[index], floor * sizes[0])
-        if (changes[index] < allowed).all():
-            errors *= min(1, SAMPLING_TARGET / 2 / (errors.sum() or 1))
-
-
 def gain_errors(sweep: Sweep, inputs: Sequence[Input]) -> list[float]:
     """Return the estimate of the relative error in the gain from each input."""
-    total = sweep.stepping + sweep.sampling.sum(1) + sweep.timing
+    total = sweep.stepping + np.maximum(sweep.sampling.sum(1) + sweep.timing, sweep.orbit)
     return [float(error) for error in total * [each.slack for each in inputs]]
 
 
@@ -53,13 +43,19 @@ def inner_node_warning(device: str, miss: float, hertz: float) -> list[str]:
     return [doubt("periodic-accuracy", text)] if miss > 0.01 else []
 
 
-def error_warnings(by_input: Mapping[str, float], sweep: Sweep, frequencies: Array) -> list[str]:
+def error_warnings(
+    by_input: Mapping[str, float], sweep: Sweep, frequencies: Array, kind: str = ""
+) -> list[str]:
+    """`kind` is a word for what was solved, such as "sampled "."""
     warnings = []
-    (_, first), *further = by_input.items()
-    errors = [("gain", first, _GAIN_WARNING), ("noise", sweep.noise_error, _NOISE_WARNING)]
+    first, further = list(by_input.values())[:1], list(by_input.items())[1:]
+    errors = [
+        *(("gain", e, _GAIN_WARNING) for e in first),
+        ("noise", sweep.noise_error, _NOISE_WARNING),
+    ]
     errors += [(f"gain from {name}", e, _GAIN_WARNING * _FURTHER_SLACK) for name, e in further]
     for name, error, limit in errors:
-        text = f"the finest affordable time steps may leave an error of {error:.1%} in the {name}"
+        text = f"the finest affordable steps may leave an error of {error:.1%} in the {kind}{name}"
         if not error < _HOPELESS:
             raise SimulationError(text)
         warnings += [doubt("periodic-accuracy", text)] if error > limit else []

@@ -1,20 +1,44 @@
-"""ngspice's own .ac and .noise, for an unclocked circuit whose devices have inner nodes."""
+"""A circuit with no clock. If its devices have inner nodes, it goes to ngspice's .ac and .noise."""
 
 import re
 
 import numpy as np
 
 from afeflow._base.errors import SimulationError
+from afeflow._base.wave import Array
 from afeflow._spice.ngspice.stationary import gain_and_noise
 from afeflow.periodic._circuit.equations import Circuit
-from afeflow.periodic._linearisation.system import NoiseSource
+from afeflow.periodic._linearisation.system import LinearSystem, NoiseSource
 from afeflow.periodic._orbit.orbit import Orbit
-from afeflow.periodic._request import Request
+from afeflow.periodic._response.linearised import Question
 from afeflow.periodic._response.small_signal import Sweep
+
+_AT_ONCE = 32  # frequencies
+
+
+def stationary_gains(system: LinearSystem, question: Question) -> Array:
+    """Solve G + jwC, as real blocks. Return the gains by input and frequency."""
+    conductance, capacitance = system.conductance[0], system.capacitance[0]
+    sources = np.pad(
+        np.array([each.vector for each in question.inputs]).T, ((0, system.size), (0, 0))
+    )
+    gains = []
+    for start in range(0, len(question.frequencies), _AT_ONCE):
+        omega = 2 * np.pi * question.frequencies[start : start + _AT_ONCE, None, None, None]
+        blocks = (
+            np.eye(2)[..., None] * conductance
+            + omega * np.array([[0, -1], [1, 0]])[..., None] * capacitance
+        )
+        firsts = np.searchsorted(system.rows, np.arange(system.size))
+        largest = np.maximum.reduceat(np.abs(blocks).max(2), firsts, axis=2)
+        for inverse in system.algebra.inverses(blocks, 1 / largest):
+            real, imaginary = question.weights @ (inverse @ sources).reshape(2, system.size, -1)
+            gains.append(real + 1j * imaginary)
+    return np.array(gains).T
 
 
 def ngspice_sweep(
-    circuit: Circuit, orbit: Orbit, request: Request
+    circuit: Circuit, orbit: Orbit, question: Question
 ) -> tuple[Sweep, list[NoiseSource]]:
     netlist = circuit.netlist
     cards = {element.name: element.card for element in netlist.elements}
@@ -31,7 +55,7 @@ def ngspice_sweep(
     for switch, conductance in zip(circuit.switches, orbit.switches[0].tolist(), strict=True):
         name, (first, second, *_) = switch.element.name, switch.element.nodes
         cards[name] = f"r_{name} {first} {second} {1 / conductance!r}"
-    weights = circuit.signal(request.output)
+    weights, drives = question.weights, _drives(circuit, cards, question)
     names = [f"v({node})" for node in circuit.nodes] + [f"i({name})" for name in circuit.branches]
     terms = [f"({weights[index]})*{names[index]}" for index in np.flatnonzero(weights)]
     volts = zip(circuit.nodes, orbit.states[0].tolist(), strict=False)
@@ -41,16 +65,21 @@ def ngspice_sweep(
             model.text for each in netlist.elements for model in netlist.models_of(each)
         ),
         *cards.values(),
+        *drives,
         f"bafeflow_output afeflow_output 0 v={' + '.join(terms)}",
         *(f".nodeset v({node})={value!r}" for node, value in volts),
         f".options {circuit.options} reltol=1e-6",
         ".end",
     ]
-    inputs = [circuit.source(name).name for name in request.inputs]
+    inputs = [f"vafeflow_in{index}" for index in range(len(question.inputs))]
     gains, densities = gain_and_noise(
-        "\n".join(deck), "afeflow_output", inputs, request.frequencies, noise=request.noise
+        "\n".join(deck),
+        "afeflow_output",
+        inputs,
+        question.frequencies.tolist(),
+        noise=question.noisy,
     )
-    count = len(request.frequencies)
+    count = len(question.frequencies)
     silent = np.zeros(count)
     squares = {re.sub(r"[._]", "_", name): density**2 for name, density in densities.items()}
     sources, powers = [], []
@@ -69,3 +98,20 @@ def ngspice_sweep(
     if not np.allclose(table.sum(0), squares.get("onoise_spectrum", silent), rtol=1e-4, atol=1e-37):
         raise SimulationError("ngspice's noise is not the sum of that of its devices")
     return Sweep(gains, table, np.zeros(count, bool)), sources
+
+
+def _drives(circuit: Circuit, cards: dict[str, str], question: Question) -> list[str]:
+    """Return a source for each input, and what puts it in. The sources' `cards` make room."""
+    vectors = np.array([each.vector for each in question.inputs])
+    added = [f"vafeflow_in{k} afeflow_in{k} 0 dc 0 ac 0" for k in range(len(vectors))]
+    for row in np.flatnonzero(vectors.any(0)).tolist():
+        drive = " + ".join(f"({share})*v(afeflow_in{k})" for k, share in enumerate(vectors[:, row]))
+        if row < len(circuit.nodes):
+            added.append(f"bafeflow_drive{row} 0 {circuit.nodes[row]} i={drive}")
+        else:
+            name, plus, minus, rest = cards[circuit.branches[row - len(circuit.nodes)]].split(
+                None, 3
+            )
+            cards[name] = f"{name} {plus} afeflow_series{row} {rest}"
+            added.append(f"bafeflow_drive{row} {minus} afeflow_series{row} v={drive}")
+    return added

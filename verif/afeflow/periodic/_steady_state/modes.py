@@ -1,5 +1,7 @@
 """Floquet multipliers as time constants, and how much of each mode an output shows."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from afeflow._base.wave import Array
@@ -12,38 +14,58 @@ _SMALLEST = 1e-6  # multipliers below this are lost in the truncation of M
 _LONGEST = 1e15  # periods
 
 
-def find_modes(
-    circuit: Circuit, steps: Steps, jacobian: Monodromy, output: Array
-) -> tuple[Mode, ...]:
-    """Return the modes, largest multiplier first. A complex pair is one mode."""
-    multipliers, vectors = np.linalg.eig(jacobian.core)
-    order = np.argsort(-np.abs(multipliers), kind="stable")
-    order = order[(np.abs(multipliers[order]) > _SMALLEST) & (multipliers[order].imag >= 0)]
-    multipliers = multipliers[order].astype(complex)
-    if not len(order):
-        return ()
-    shapes = (jacobian.ends @ vectors[:, order]).astype(complex)
-    is_complex = multipliers.imag != 0
-    parts = np.hstack([shapes.real, shapes.imag[:, is_complex]])
-    squares = np.zeros(parts.shape[1])
-    for weights, stages in zip(steps.weights, steps.forward(parts), strict=True):
-        squares += weights @ (output @ stages) ** 2
-    power = squares[: len(order)]
-    power[is_complex] += squares[len(order) :]
-    sizes = np.abs(shapes)
-    is_state = np.zeros(circuit.size, bool)
-    is_state[steps.system.columns[steps.system.capacitance.any(0)]] = True
-    sizes[~is_state] = 0
-    rates = np.log(multipliers)
-    rates.imag[np.abs(rates.imag) < 1e-12] = 0  # rounding splits equal real modes into a pair
-    decay = np.where(np.abs(rates.real) < 1 / _LONGEST, 1 / _LONGEST, -rates.real)
-    return tuple(
-        Mode(
-            complex(multipliers[index]),
-            float(circuit.period / decay[index]),
-            float(abs(rates[index].imag) / (2 * np.pi * circuit.period)),
-            float(np.sqrt(power[index] / circuit.period) / sizes[:, index].max()),
-            circuit.name(int(sizes[:, index].argmax())),
+class Spectrum:
+    """The modes, largest multiplier first. A complex pair is one mode.
+
+    Attributes:
+        shapes: Each mode at the start of the period, by unknown and mode.
+        readers: What gives each mode's share of a change, by mode and unknown.
+        sizes: Each unknown's magnitude at the start or, if larger, its mean over the period.
+        errors: An estimate of the error in each multiplier's magnitude.
+    """
+
+    def __init__(self, steps: Steps, jacobian: Monodromy, outputs: Mapping[str, Array]) -> None:
+        self.jacobian = jacobian
+        multipliers, vectors = np.linalg.eig(jacobian.core)
+        order = np.argsort(-np.abs(multipliers), kind="stable")
+        order = order[(np.abs(multipliers[order]) > _SMALLEST) & (multipliers[order].imag >= 0)]
+        self.multipliers = multipliers[order].astype(complex)
+        self.shapes = (jacobian.ends @ vectors[:, order]).astype(complex)
+        self.readers = (
+            np.linalg.pinv(vectors)[order] @ jacobian.starts.T / self.multipliers[:, None]
         )
-        for index in range(len(order))
-    )
+        self.errors = np.zeros(len(order))
+        means = np.zeros(self.shapes.shape)
+        self._period = float(steps.edges[-1])
+        self._is_state = np.zeros(steps.size, bool)
+        self._is_state[steps.system.columns[steps.system.capacitance.any(0)]] = True
+        weights = np.array(list(outputs.values())).reshape(-1, steps.size)
+        power = np.zeros((len(outputs), len(order)))
+        is_complex = self.multipliers.imag != 0
+        parts = np.hstack([self.shapes.real, self.shapes.imag[:, is_complex]])
+        for shares, stages in (
+            zip(steps.weights, steps.forward(parts), strict=True) if len(order) else ()
+        ):
+            squares = np.tensordot(shares, (weights @ stages) ** 2, 1)
+            power += squares[:, : len(order)]
+            power[:, is_complex] += squares[:, len(order) :]
+            means += shares.sum() * np.abs(stages[1, :, : len(order)])
+        self.sizes = np.maximum(np.abs(self.shapes), means / self._period)
+        self._rms = dict(zip(outputs, np.sqrt(power / self._period), strict=True))
+
+    def modes(self, circuit: Circuit, output: str | None) -> tuple[Mode, ...]:
+        sizes = np.abs(self.shapes) * self._is_state[:, None]
+        rates = np.log(self.multipliers)
+        rates.imag[np.abs(rates.imag) < 1e-12] = 0  # rounding splits equal real modes into a pair
+        decay = np.where(np.abs(rates.real) < 1 / _LONGEST, 1 / _LONGEST, -rates.real)
+        return tuple(
+            Mode(
+                complex(multiplier),
+                float(self._period / decay[index]),
+                float(abs(rates[index].imag) / (2 * np.pi * self._period)),
+                float(self._rms[output][index] / sizes[:, index].max()) if output else 0.0,
+                circuit.name(int(sizes[:, index].argmax())),
+                float(self.errors[index]),
+            )
+            for index, multiplier in enumerate(self.multipliers)
+        )

@@ -13,6 +13,7 @@ import numpy as np
 from afeflow._base.wave import Array
 from afeflow._spice.circuit.flat import parse_flat
 from afeflow.periodic._circuit.equations import Circuit
+from afeflow.periodic._orbit.grid import Grid
 from afeflow.periodic._orbit.integrator import Integrator
 from afeflow.periodic._orbit.orbit import Orbit
 from afeflow.periodic._steady_state.shooting import shoot
@@ -35,6 +36,7 @@ class Neighbour:
         start: Where in the clock's period its orbit starts.
         state: Each unknown at that instant, by name.
         shift: How far each is from the operating point. Empty if that was not found.
+        move: How far each is from that of its own neighbour. Empty if it had none.
         switches: The conductance of each switch at that instant.
     """
 
@@ -43,17 +45,22 @@ class Neighbour:
     times: list[float]
     state: dict[str, float]
     shift: dict[str, float]
+    move: dict[str, float]
     switches: list[float]
 
     @classmethod
-    def of(cls, circuit: Circuit, orbit: Orbit, rest: Orbit | None) -> Self:
+    def of(
+        cls, circuit: Circuit, orbit: Orbit, rest: Orbit | None, last: "Neighbour | None"
+    ) -> Self:
         def by_name(values: Array) -> dict[str, float]:
             return dict(zip(_names(circuit), values[:-1].tolist(), strict=True))
 
         state = orbit.states[0]
         shift = by_name(state - rest.states[0]) if rest else {}
         times, switches = orbit.times.tolist(), orbit.switches[-1].tolist()
-        return cls(circuit.netlist.cards, circuit.start, times, by_name(state), shift, switches)
+        move = by_name(state - _vector(circuit, last.state)) if last and last.fits(circuit) else {}
+        cards = circuit.netlist.cards
+        return cls(cards, circuit.start, times, by_name(state), shift, move, switches)
 
     def pack(self) -> bytes:
         return zlib.compress(json.dumps(asdict(self)).encode(), 1)
@@ -77,6 +84,11 @@ class Neighbour:
             return rest.states[0] + _vector(circuit, self.shift), before
         return before.states[0], before
 
+    def following(self, circuit: Circuit, pilot: "Neighbour") -> tuple[Array, Orbit]:
+        """Guess for another corner, to which a pilot has already made the same move."""
+        before = self._before(circuit)
+        return before.states[0] + _vector(circuit, pilot.move), before
+
     def extrapolated(self, circuit: Circuit) -> tuple[Array, Orbit]:
         """Guess for this circuit with mismatch, from the effect of a small share of it.
 
@@ -90,10 +102,10 @@ class Neighbour:
         if _names(nearly) != _names(circuit):
             return before.states[0], before
         # On any other grid, the error of the time steps would be extrapolated too.
-        integrator, grid = Integrator(nearly), np.array(self.times)
+        integrator, grid = Integrator(nearly), Grid(np.array(self.times))
         first = integrator.run(before.states[0], before, grid)
         shot = shoot(integrator, first, grid=grid, settled=_SHARE * _GUESS_ERROR)
-        change = shot.orbit.states[0] + np.append(shot.error, 0.0) - before.states[0]
+        change = shot.orbit.states[0] + np.append(shot.error(), 0.0) - before.states[0]
         log.debug("extrapolated from %g of the mismatch", _SHARE)
         return before.states[0] + change / _SHARE, before
 

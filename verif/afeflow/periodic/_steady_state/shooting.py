@@ -6,190 +6,223 @@ own settling, out of saturation if need be. Near it the step is endless, which i
 """
 
 import logging
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from afeflow._base.errors import SimulationError
-from afeflow._base.quantity import format_quantity
 from afeflow._base.wave import Array
-from afeflow.periodic._circuit.equations import Circuit
-from afeflow.periodic._linearisation.floquet import Monodromy, monodromy
-from afeflow.periodic._linearisation.linearise import linearise
-from afeflow.periodic._linearisation.radau import Steps
-from afeflow.periodic._linearisation.timing import find_kicks
+from afeflow.periodic._linearisation.floquet import Monodromy
+from afeflow.periodic._orbit.grid import Grid
 from afeflow.periodic._orbit.integrator import Integrator
 from afeflow.periodic._orbit.orbit import Orbit
+from afeflow.periodic._steady_state.failure import check_repeats_once, no_steady_state
+from afeflow.periodic._steady_state.ruler import Ruler
+from afeflow.periodic._steady_state.tangent import Tangent, tangent_at
 
 log = logging.getLogger(__name__)
 
 MAX_ITERATIONS = 60
 SETTLED = 2e-6  # volts that the state may still be from the orbit
 NEAR = 5e-3  # volts
+LEAST_DAMPING = 1e-11  # holds a mode that never decays where it is
+# The last step is taken in the linear model if it leaves no more than this many volts of doubt.
+LINEAR_DOUBT = 3e-5
+_LEAST_MISS, _UNTRIED_MISS = 0.02, 0.2
 # Volts from the orbit at which the time grid is frozen. Until then each run splits a switch's
 # charge a little differently, and slow modes magnify that.
 _FREEZE = 0.1
 _FIRST_RADIUS = 0.3  # volts
 _LEAST_RETREAT = 0.04  # volts
 _SAME_BIAS = 1e-3  # volts
-_LEAST_DAMPING = 1e-11  # holds a mode that never decays where it is
-_DAMPINGS = np.geomspace(10, _LEAST_DAMPING, 37)  # the inverse of the step, in periods
-_JACOBIAN_TOLERANCE = 0.01
-_JACOBIAN_SAMPLES = 300
+_DAMPINGS = np.geomspace(10, LEAST_DAMPING, 37)  # the inverse of the step, in periods
+_HALVINGS = 6
+_PATIENCE = 8  # iterations without progress, before a longer period is suspected
 
 
 @dataclass(frozen=True)
 class Shot:
-    """A period that closes, the Jacobian near it, and how far each unknown may still be off."""
+    """A period that closes, and the Jacobian near it.
+
+    Attributes:
+        residual: By how much ngspice's last run failed to close.
+        step: The change of its start that `orbit` has been corrected for.
+    """
 
     orbit: Orbit
-    jacobian: Monodromy
-    error: Array
+    tangent: Tangent
+    residual: Array
+    step: Array
+
+    def error(self, jacobian: Monodromy | None = None) -> Array:
+        """Return how far each unknown is still off, by this Jacobian or by the search's own."""
+        return _newton(jacobian or self.tangent.matrix, self.residual) - self.step
 
 
 def shoot(
     integrator: Integrator,
     orbit: Orbit,
-    jacobian: Monodromy | None = None,
-    grid: Array | None = None,
+    tangent: Tangent | None = None,
+    grid: Grid | None = None,
     settled: float = SETTLED,
 ) -> Shot:
     """Iterate from a first period until it closes. If it was run on a `grid`, that is kept."""
-    circuit = integrator.circuit
-    ruler = Ruler(circuit)
-    radius = _FIRST_RADIUS
-    is_fresh = False
-    best: tuple[float, Shot] | None = None
-    stalls = 0
-    keep_grid, last_grid = grid is not None, grid
-    measured_at = orbit.states[-1, :-1]  # by the end, fast nodes have left a poor start
-    for _ in range(MAX_ITERATIONS):
-        start, end = orbit.states[0, :-1], orbit.states[-1, :-1]
-        residual = end - start
-        if jacobian is None:
-            jacobian, is_fresh, measured_at = rough_jacobian(circuit, orbit), True, end
-        newton = residual + jacobian.echo(residual, 1 + _LEAST_DAMPING)
+    return _Search(integrator, orbit, tangent, grid).until(settled)
+
+
+class _Search:
+    def __init__(
+        self, integrator: Integrator, orbit: Orbit, tangent: Tangent | None, grid: Grid | None
+    ) -> None:
+        self._integrator, self._circuit = integrator, integrator.circuit
+        self._ruler = Ruler(self._circuit)
+        self._orbit, self._tangent = orbit, tangent
+        self._grid, self._keeps_grid = grid, grid is not None
+        self._radius = _FIRST_RADIUS
+        self._is_fresh, self._may_be_cheap = False, tangent is None or tangent.is_cheap
+        self._measured_at = orbit.states[-1, :-1]  # by the end, fast nodes have left a poor start
+        self._miss = _UNTRIED_MISS
+        self._best: tuple[float, Shot] | None = None
+        self._stalls = 0
+
+    def until(self, settled: float) -> Shot:
+        least, waited = np.inf, 0
+        for _ in range(MAX_ITERATIONS):
+            orbit = self._orbit
+            residual = orbit.states[-1, :-1] - orbit.states[0, :-1]
+            if self._tangent is None:
+                self._tangent = tangent_at(self._integrator, orbit, self._may_be_cheap)
+                self._is_fresh, self._measured_at = True, orbit.states[-1, :-1]
+            if shot := self._finished(Shot(orbit, self._tangent, residual, 0 * residual), settled):
+                return shot
+            gap = self._ruler.distance(residual, orbit)
+            least, waited = (gap, 0) if gap < least / 2 else (least, waited + 1)
+            if waited == _PATIENCE and gap > _FREEZE:
+                check_repeats_once(self._integrator, orbit)
+            self._step(self._tangent, residual)
+        check_repeats_once(self._integrator, self._orbit, is_last_resort=True)
+        raise no_steady_state(self._integrator, self._orbit, MAX_ITERATIONS)
+
+    def _finished(self, shot: Shot, settled: float) -> Shot | None:
+        ruler, orbit, newton = self._ruler, shot.orbit, shot.error()
         distance = ruler.distance(newton, orbit)
-        worst = circuit.name(ruler.worst(newton, orbit))
+        worst = self._circuit.name(ruler.worst(newton, orbit))
         log.debug("%d points, %.1e V to go at %s", len(orbit.times), distance, worst)
         if distance < settled:
-            return Shot(orbit, jacobian, newton)
+            return shot
+        allowed = LINEAR_DOUBT / max(self._miss, _LEAST_MISS)
+        if distance < allowed and not orbit.jumps.any() and not self._integrator.is_free_running:
+            changes = shot.tangent.along(newton, orbit.times)
+            # A gain within the period can make much of a small step. An edge that moves does not.
+            mean = np.gradient(orbit.times) @ np.abs(changes) / orbit.times[-1]
+            if ruler.distance(mean, orbit) < allowed:
+                states = orbit.states + np.pad(changes, ((0, 0), (0, 1)))
+                states[-1] = states[0]
+                return replace(shot, orbit=replace(orbit, states=states), step=newton)
         # Rounding in ngspice sets a floor, and the slowest modes magnify it.
-        if grid is not None and ruler.distance(residual, orbit) < 20 * SETTLED:
-            stalls = stalls + 1 if best and distance > best[0] / 2 else 0
-            if not best or distance < best[0]:
-                best = distance, Shot(orbit, jacobian, newton)
-            if stalls >= 2 and best[0] < NEAR:
+        if self._grid and ruler.distance(shot.residual, orbit) < 20 * SETTLED:
+            best = self._best
+            self._stalls = self._stalls + 1 if best and distance > best[0] / 2 else 0
+            self._best = best = best if best and best[0] <= distance else (distance, shot)
+            if self._stalls >= 2 and best[0] < NEAR:
                 return best[1]
-        damping, step = _trusted_step(jacobian, residual, ruler, radius)
+        return None
+
+    def _step(self, tangent: Tangent, residual: Array) -> None:
+        ruler, orbit, jacobian = self._ruler, self._orbit, tangent.matrix
+        damping, step = self._trusted_step(jacobian, residual)
         size = ruler.distance(step, orbit)
         ahead = ruler.distance(step - residual, orbit)  # without what one period forgets
-        if ahead < _FREEZE and damping == _LEAST_DAMPING and grid is None:
-            grid = orbit.times
-        elif ahead > 5 * _FREEZE and not keep_grid:
+        grid = self._grid
+        ahead = max(ahead, self._reach(step) * self._circuit.has_moving_events)
+        if ahead < _FREEZE and damping == LEAST_DAMPING:
+            grid = grid or Grid.of(orbit)
+        elif ahead > 5 * _FREEZE and not self._keeps_grid:
             grid = None
         try:
-            trial = integrator.run(np.append(start + step, 0.0), orbit, grid)
+            trial = self._integrator.run(orbit.states[0] + np.append(step, 0.0), orbit, grid)
         except SimulationError:
-            if radius < 1e-3:
+            if self._radius < 1e-3:
                 raise
-            radius = min(radius, ruler.bias_change(step)) / 4
-            continue
-        surprise = trial.states[-1, :-1] - end - jacobian.times(step)
+            self._radius = min(self._radius, self._reach(step)) / 4
+            return
+        if self._circuit.has_moving_events and (between := self._between(trial, step, jacobian)):
+            self._orbit, self._tangent, self._miss = between, None, _UNTRIED_MISS
+            self._grid = self._grid if self._keeps_grid else None
+            return
+        surprise = (trial.states[-1] - orbit.states[-1])[:-1] - jacobian.times(step)
         miss = ruler.distance(jacobian.echo(surprise, 1 + damping), orbit) / size
         log.debug("  step %.1e over %.1e periods missed by %.2g", size, 1 / damping, miss)
-        reach = ruler.bias_change(step - residual)
+        reach = self._reach(step - residual)
+        was_cheap = tangent.is_cheap and (miss > 0.8 or (miss > 0.2 and size < 4 * NEAR))
+        self._may_be_cheap &= not was_cheap
         if miss > 1.5 and reach > _LEAST_RETREAT:  # thrown far off, so go back
-            radius = min(radius, reach) / 3
-            jacobian = jacobian if is_fresh else None
-            continue
+            self._radius = min(self._radius, reach) / 3
+            self._tangent = tangent if self._is_fresh and not was_cheap else None
+            return
         if miss < 0.3:
-            radius = max(radius, min(2 * radius, 2.5 * reach))
-        elif miss > 0.8 and is_fresh and size > NEAR:
-            radius = max(min(radius, ruler.bias_change(step)) / 2, NEAR)
-        is_smooth = grid is not None and grid is last_grid
-        if is_smooth and not is_fresh:
+            self._radius = max(self._radius, min(2 * self._radius, 2.5 * reach))
+        elif miss > 0.8 and self._is_fresh and size > NEAR and not was_cheap:
+            self._radius = max(min(self._radius, self._reach(step)) / 2, NEAR)
+        is_smooth = grid is not None and grid is self._grid
+        if is_smooth and not self._is_fresh:
             # A node that the Jacobian takes for fast may have become slow, and then has no echo.
             miss = max(miss, ruler.distance(surprise, orbit) / size)
-        # While no bias moves, a miss lies between ngspice's integration rule and ours, as in a
-        # sharp resonance. Measuring again would not mend that.
-        moved = trial.states[-1, :-1] - measured_at
-        is_retimed = circuit.switches and ruler.distance(moved, orbit) > _SAME_BIAS
-        has_moved = is_retimed or ruler.bias_change(moved) > _SAME_BIAS
-        if has_moved and miss > 0.2:
-            jacobian = None
-        elif grid is last_grid and size > 20 * SETTLED and miss > (0.02 if is_smooth else 0.2):
-            jacobian = jacobian.corrected(step, step - residual, surprise)
-        orbit, is_fresh, last_grid = trial, False, grid
-    raise _failure(circuit, orbit, ruler)
+        if was_cheap or (miss > 0.2 and self._has_moved(trial)):
+            self._tangent = None
+        elif grid is self._grid and size > 20 * SETTLED and miss > (0.02 if is_smooth else 0.2):
+            corrected = jacobian.corrected(step, step - residual, surprise)
+            self._tangent = tangent._replace(matrix=corrected)
+        if grid and len(grid.events) != len(trial.events) and not self._keeps_grid:
+            grid = None  # it has no steps for what follows a new event
+        self._orbit, self._is_fresh, self._grid, self._miss = trial, False, grid, miss
+
+    def _between(self, trial: Orbit, step: Array, jacobian: Monodromy) -> Orbit | None:
+        """If a step has jumped over the orbit, return a better period from along it.
+
+        A converter whose duty saturates on both sides would otherwise jump to and fro for ever.
+        """
+        orbit = self._orbit
+        lasts = np.abs(jacobian.ends @ jacobian.starts.T).max(0) > 0.01
+        scale = lasts * self._ruler.volts(np.ones(len(step)), orbit)
+
+        def gap(each: Orbit) -> Array:
+            return np.asarray(scale * (each.states[-1] - each.states[0])[:-1])
+
+        first, low, high = gap(orbit), 0.0, 1.0
+        size = first @ first
+        if size < NEAR**2 or not gap(trial) @ first < -0.5 * size:
+            return None
+        for _ in range(_HALVINGS):
+            share = (low + high) / 2
+            trial = self._integrator.run(orbit.states[0] + share * np.append(step, 0.0), orbit)
+            if abs(along := gap(trial) @ first) < 0.5 * size:
+                break
+            low, high = (share, high) if along > 0 else (low, share)
+        return trial
+
+    def _has_moved(self, trial: Orbit) -> bool:
+        """While no bias moves, a miss lies between ngspice's integration rule and ours, as in a
+        sharp resonance. Measuring again would not mend that."""
+        return self._reach(trial.states[-1, :-1] - self._measured_at) > _SAME_BIAS
+
+    def _reach(self, change: Array) -> float:
+        """Return how far a change takes the circuit from where it is linear."""
+        retiming = self._ruler.distance(change, self._orbit) * self._circuit.has_moving_events
+        return max(self._ruler.bias_change(change), retiming)
+
+    def _trusted_step(self, jacobian: Monodromy, residual: Array) -> tuple[float, Array]:
+        """Lengthen the step until it would leave the radius. The shortest is one plain period."""
+        damping, step = np.inf, residual
+        # An oscillator must be let grow away from rest, which Newton's method would go back to.
+        growth = jacobian.largest - 1 if self._integrator.is_free_running else 0.0
+        for candidate in _DAMPINGS[1.5 * growth < _DAMPINGS]:
+            echo = jacobian.echo(residual, 1 + candidate)
+            if self._reach(echo) > self._radius:
+                break
+            damping, step = candidate, residual + echo
+        return float(min(damping, 1e6)), step
 
 
-def _trusted_step(
-    jacobian: Monodromy, residual: Array, ruler: "Ruler", radius: float
-) -> tuple[float, Array]:
-    """Lengthen the step until it would leave the radius. The shortest is one plain period."""
-    damping, step = np.inf, residual
-    for candidate in _DAMPINGS:
-        echo = jacobian.echo(residual, 1 + candidate)
-        if ruler.bias_change(echo) > radius:
-            break
-        damping, step = candidate, residual + echo
-    return float(min(damping, 1e6)), step
-
-
-def rough_jacobian(circuit: Circuit, orbit: Orbit) -> Monodromy:
-    """Linearise on a share of the samples: an error here only slows the iteration."""
-    count = len(orbit.times)
-    kept = np.arange(count) % max(1, min(4, count // _JACOBIAN_SAMPLES)) == 0
-    flips = orbit.jumps
-    kept[-1] = True
-    kept[:-1] |= flips
-    kept[1:] |= flips
-    coarse = orbit.only(kept)
-    system = linearise(circuit, coarse, _JACOBIAN_TOLERANCE, find_kicks(circuit, orbit))
-    return monodromy(Steps(system, coarse.times), 1e-9)
-
-
-class Ruler:
-    """Measures changes of state in volts."""
-
-    def __init__(self, circuit: Circuit) -> None:
-        self._nodes = len(circuit.nodes)
-        self._inductors = [
-            self._nodes + index for index, name in enumerate(circuit.branches) if name[0] == "l"
-        ]
-        ports = [port for device in circuit.devices for port in device.inputs]
-        ports = [port for port in ports if -1 <= port[0] < self._nodes]
-        self._plus, self._minus = np.array(ports, int).reshape(-1, 2).T
-
-    def volts(self, change: Array, orbit: Orbit) -> Array:
-        """A current counts by its share of its own peak, and so does a voltage above 1 V."""
-        peaks = np.abs(orbit.states[:, :-1]).max(0)
-        scale = np.zeros(len(change))
-        scale[: self._nodes] = 1 / np.maximum(1, peaks[: self._nodes] / 5)
-        scale[self._inductors] = 1 / np.maximum(
-            peaks[self._inductors], 1e-6 + 1e-2 * peaks[self._nodes :].max(initial=0)
-        )
-        return np.asarray(np.abs(change) * scale)
-
-    def distance(self, change: Array, orbit: Orbit) -> float:
-        return float(self.volts(change, orbit).max())
-
-    def worst(self, change: Array, orbit: Orbit) -> int:
-        return int(self.volts(change, orbit).argmax())
-
-    def bias_change(self, change: Array) -> float:
-        padded = np.append(change, 0.0)
-        return float(np.abs(padded[self._plus] - padded[self._minus]).max(initial=0.0))
-
-
-def _failure(circuit: Circuit, orbit: Orbit, ruler: Ruler) -> SimulationError:
-    residual = orbit.states[-1, :-1] - orbit.states[0, :-1]
-    worst = ruler.worst(residual, orbit)
-    name = circuit.name(worst)
-    moves = format_quantity(residual[worst], "V" if name[0] == "v" else "A", 3)
-    return SimulationError(
-        f"no periodic steady state was found in {MAX_ITERATIONS} iterations: {name} still moves by "
-        f"{moves} a period. The circuit may oscillate, or drift for want of a DC path. "
-        "If it does neither, give a closer start with .ic or .nodeset."
-    )
+def _newton(jacobian: Monodromy, residual: Array) -> Array:
+    return np.asarray(residual + jacobian.echo(residual, 1 + LEAST_DAMPING))

@@ -1,4 +1,4 @@
-"""`afeflow pss`, `pac` and `pnoise`: periodic analyses of one netlist."""
+"""`afeflow pss`, `pac`, `pnoise` and `pstb`: periodic analyses of one netlist."""
 
 import json
 import sys
@@ -13,7 +13,7 @@ from afeflow._base.text import printable
 from afeflow._commands.cli import options
 
 if TYPE_CHECKING:
-    from afeflow.periodic import Response, SteadyState
+    from afeflow.periodic._results import Result
 
 app = typer.Typer()
 
@@ -25,9 +25,8 @@ def _option(name: str, metavar: str, text: str) -> Any:
 Netlist = Annotated[Path, typer.Argument(help="An ngspice deck. Its own analyses are ignored.")]
 Period = Annotated[str, _option("--period", "T", "The time in which every source repeats.")]
 Output = Annotated[str, _option("--output", "SIGNAL", "v(a), v(a,b) or i(vsource).")]
-Inputs = Annotated[
-    list[str], _option("--input", "SOURCE", "A V or I source. Repeat it, or use commas, for more.")
-]
+_INPUT = _option("--input", "SOURCE", "A V or I source. Repeat it, or use commas, for more.")
+Inputs = Annotated[list[str], _INPUT]
 Freq = Annotated[
     list[str], _option("--freq", "HZ", "A list, 10,1k, or a sweep, START:STOP[:POINTS_A_DECADE].")
 ]
@@ -41,6 +40,9 @@ Pdk = Annotated[
 Process = Annotated[str | None, _option("--process", "CORNER", "The PDK's process corner.")]
 Timeout = Annotated[float | None, _option("--timeout", "SECONDS", "Give up after this long.")]
 Plot = Annotated[Path | None, _option("--plot", "FILE", "Draw the result: .png, .svg or .pdf.")]
+Oscillator = Annotated[
+    bool, typer.Option("--oscillator", help="The circuit runs free, and --period is a guess.")
+]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object in place of tables.")]
 
 
@@ -49,6 +51,7 @@ def pss(
     netlist: Netlist,
     period: Period,
     output: Output,
+    oscillator: Oscillator = False,
     pdk: Pdk = None,
     process: Process = None,
     param: options.Params = None,
@@ -56,12 +59,12 @@ def pss(
     plot: Plot = None,
     as_json: Json = False,
 ) -> None:
-    """Find the periodic steady state of a clocked netlist, and whether it is stable."""
+    """Find the periodic steady state of a netlist, and whether it is stable."""
     from afeflow import periodic
     from afeflow.periodic._results import check_stable
 
-    shared = _shared(period, output, pdk, process, param, timeout, plot)
-    steady = periodic.pss(netlist, **shared)
+    shared = _shared(period, pdk, process, param, timeout, plot)
+    steady = periodic.pss(netlist, output=output, oscillator=oscillator, **shared)
     _show(steady, output, None, plot, as_json)
     check_stable(steady)
 
@@ -84,8 +87,10 @@ def pac(
     """Find the small-signal gain of a clocked netlist."""
     from afeflow import periodic
 
-    shared = _shared(period, output, pdk, process, param, timeout, plot)
-    response = periodic.pac(netlist, **shared, **_small_signal(inputs, freq, sideband))
+    shared = _shared(period, pdk, process, param, timeout, plot)
+    response = periodic.pac(
+        netlist, output=output, **shared, **_small_signal(inputs, freq, sideband)
+    )
     _show(response, output, None, plot, as_json)
 
 
@@ -94,14 +99,24 @@ def pnoise(
     netlist: Netlist,
     period: Period,
     output: Output,
-    inputs: Inputs,
     freq: Freq,
+    inputs: Annotated[list[str] | None, _INPUT] = None,
+    oscillator: Oscillator = False,
     sideband: Sideband = None,
     band: Annotated[
         str | None, _option("--band", "LOW:HIGH", "Integrate over this. Default: all of --freq.")
     ] = None,
     sample_at: Annotated[
-        str | None, _option("--sample-at", "TIME", "Also give the noise sampled at this instant.")
+        str | None,
+        _option("--sample-at", "TIME", "Add the gain and noise of samples at this instant."),
+    ] = None,
+    sample_when: Annotated[
+        str | None,
+        _option(
+            "--sample-when",
+            "SIGNAL=LEVEL",
+            "The same at a crossing. Add rising or falling to choose.",
+        ),
     ] = None,
     pdk: Pdk = None,
     process: Process = None,
@@ -110,24 +125,57 @@ def pnoise(
     plot: Plot = None,
     as_json: Json = False,
 ) -> None:
-    """Find the gain and the noise of a clocked netlist, and which devices make that noise."""
+    """Find the noise of a clocked netlist or an oscillator, and which devices make it."""
     from afeflow import periodic
 
-    shared = _shared(period, output, pdk, process, param, timeout, plot)
+    shared = _shared(period, pdk, process, param, timeout, plot)
     edges = None
     if band is not None:
         parts = band.replace(",", ":").split(":")
         if len(parts) != 2:
             raise InputError(f'--band "{band}": write LOW:HIGH, such as 0.5:100.')
         edges = _number("--band", parts[0], "Hz"), _number("--band", parts[1], "Hz")
-    small_signal = _small_signal(inputs, freq, sideband)
-    noise = periodic.pnoise(netlist, **shared, **small_signal, sample_at=sample_at)
+    if not inputs and not oscillator:
+        raise InputError("give --input, the source to refer the noise to, or --oscillator.")
+    shared |= {"sample_at": sample_at, "sample_when": sample_when, "oscillator": oscillator}
+    noise = periodic.pnoise(
+        netlist, output=output, **shared, **_small_signal(inputs or [], freq, sideband)
+    )
     _show(noise, output, edges, plot, as_json)
+
+
+@app.command()
+def pstb(
+    netlist: Netlist,
+    period: Period,
+    probe: Annotated[
+        str,
+        _option(
+            "--probe",
+            "VSOURCE",
+            "A 0 V source in the loop, or INSTANCE:NODE. A,B is differential and A+B common-mode.",
+        ),
+    ],
+    freq: Freq,
+    pdk: Pdk = None,
+    process: Process = None,
+    param: options.Params = None,
+    timeout: Timeout = None,
+    plot: Plot = None,
+    as_json: Json = False,
+) -> None:
+    """Find the gain and the margins of a loop without opening it, clocked or not."""
+    from afeflow import periodic
+    from afeflow.periodic._results import check_stable
+
+    shared = _shared(period, pdk, process, param, timeout, plot)
+    loop = periodic.pstb(netlist, probe=probe, freq=freq, **shared)
+    _show(loop, "", None, plot, as_json)
+    check_stable(loop.steady_state)
 
 
 def _shared(
     period: str,
-    output: str,
     pdk: str | None,
     process: str | None,
     params: list[str] | None,
@@ -144,7 +192,6 @@ def _shared(
         raise InputError(f"--timeout {timeout:g}: give a positive number of seconds.")
     return {
         "period": period,
-        "output": output,
         "pdk": pdk,
         "process": process,
         "params": options.param_values(params),
@@ -173,7 +220,7 @@ def _number(option: str, text: str, unit: str | None) -> float:
 
 
 def _show(
-    result: "SteadyState | Response",
+    result: "Result",
     output: str,
     band: tuple[float, float] | None,
     plot: Path | None,

@@ -1,0 +1,103 @@
+"""Answer a question, and sample the orbit more finely wherever that proves to limit the answer."""
+
+import logging
+from dataclasses import replace
+
+import numpy as np
+
+from afeflow._base.errors import SimulationError
+from afeflow._base.wave import Array
+from afeflow.periodic._response import accuracy
+from afeflow.periodic._response.linearised import TOLERANCE, Linearised, Question
+from afeflow.periodic._response.small_signal import Sweep
+from afeflow.periodic._solution import Solution
+
+log = logging.getLogger(__name__)
+
+_ROUNDS = 8
+_TARGET, _NOISE_TARGET = 2e-3, 1e-2
+_SAFETY = 1.5  # times the third of a difference that a second-order rule leaves
+
+
+def answer(solution: Solution, question: Question) -> Sweep:
+    """The sweep's generators are those of `solution.linear` as this leaves it."""
+    steady = solution.steady
+    for round_ in range(_ROUNDS + 1):
+        linear = solution.linear
+        sweep = linear.sweep(question)
+        if steady.is_at_rest:
+            break
+        may_refine = round_ < _ROUNDS
+        on_edges = _noise_on_edges(linear, sweep) if question.noisy else 0.0
+        if may_refine and sweep.timing.max() > _TARGET and steady.sharpen():
+            continue
+        sampling = sweep.sampling.sum(1).max()
+        if may_refine and sampling > 10 * _TARGET and steady.refine(_cuts(linear, sweep)):
+            continue
+        noise_error = 0.0
+        if (
+            max(sweep.orbit.max(), sampling) > _TARGET
+            or on_edges > _NOISE_TARGET
+            or question.of_phase
+        ):
+            noise_error = _compare(solution, question, sweep)
+            log.debug(
+                "a coarser orbit shows errors of %s, and %.1e in noise", sweep.orbit, noise_error
+            )
+            # Those estimates add magnitudes, and this has measured their sum.
+            if sweep.orbit.max() < _TARGET / 2:
+                sweep.sampling *= min(1, _TARGET / 2 / (sampling or 1))
+        sweep.noise_error += noise_error
+        if solution.circuit.devices:
+            sweep.orbit = np.maximum(
+                sweep.orbit, solution.tolerance / np.array([u.slack for u in question.inputs])
+            )
+        is_close = sweep.orbit.max() < _TARGET and noise_error < _NOISE_TARGET
+        if not may_refine or (is_close and sweep.sampling.sum(1).max() < _TARGET):
+            break
+        if is_close:
+            is_finer = steady.refine(_cuts(linear, sweep))
+        elif is_finer := steady.sharpen() or steady.refine(2):
+            solution.tolerance = max(solution.tolerance / 4, TOLERANCE / 16)
+        if not is_finer:
+            break
+    return sweep
+
+
+def _cuts(linear: Linearised, sweep: Sweep) -> Array:
+    starts = np.searchsorted(linear.orbit.times, linear.stepped.times[:-1])
+    shares = np.add.reduceat(sweep.sampling.max(0), starts) / _TARGET
+    parts = np.ones(len(shares), int)
+    chosen, counts = accuracy.worst_steps(shares, order=2)
+    parts[chosen] = counts
+    return parts
+
+
+def _noise_on_edges(linear: Linearised, sweep: Sweep) -> float:
+    """Return the share of the noise that enters at nodes which swing, as a clock driver's does.
+
+    That noise moves an edge in time, and reaches the output as the difference of large parts.
+    """
+    swings = np.ptp(linear.stepped.states, axis=0) > 0.5
+    swings[len(linear.circuit.nodes) :] = False
+    chosen = [bool(swings[np.ravel(source.ports)].any()) for source in linear.noise]
+    total = sweep.powers.sum(0)
+    return float((sweep.powers[chosen].sum(0) / np.where(total, total, np.inf)).max())
+
+
+def _compare(solution: Solution, question: Question, sweep: Sweep) -> float:
+    """Set the gains' error from the answer on a coarser orbit, and return that of the noise."""
+    judged = np.flatnonzero(sweep.references[0])
+    coarser = solution.coarser()
+    try:
+        other = coarser and coarser.sweep(
+            replace(question, frequencies=question.frequencies[judged])
+        )
+    except SimulationError:
+        other = None
+    if not other:
+        return 0.0
+    changes = np.abs(other.gains - sweep.gains[:, judged]) / sweep.references[:, judged]
+    sweep.orbit = _SAFETY * changes.max(1) / 3
+    ours, theirs = (np.sqrt(each.sum(0)) for each in (sweep.powers[:, judged], other.powers))
+    return float(_SAFETY * (np.abs(theirs - ours) / np.where(ours, ours, np.inf)).max() / 3)

@@ -1,0 +1,86 @@
+"""A circuit linearised along one orbit, and the questions that it answers."""
+
+import logging
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from afeflow._base.errors import SimulationError
+from afeflow._base.wave import Array, Wave
+from afeflow.periodic._circuit.equations import Circuit
+from afeflow.periodic._linearisation.linearise import linearise, noise_sources
+from afeflow.periodic._linearisation.system import NoiseSource
+from afeflow.periodic._linearisation.timing import find_kicks
+from afeflow.periodic._orbit.edges import through_edges
+from afeflow.periodic._orbit.orbit import Orbit
+from afeflow.periodic._response.accuracy import Input
+from afeflow.periodic._response.adjoint import Output
+from afeflow.periodic._response.small_signal import SmallSignal, Sweep
+from afeflow.periodic._results import harmonic_of
+
+log = logging.getLogger(__name__)
+
+TOLERANCE = 1e-3  # of a device's admittance, where it is interpolated
+_NOISE_SLACK = 20
+
+
+@dataclass(frozen=True)
+class Question:
+    """The gain from some inputs to an output, and perhaps its noise.
+
+    Attributes:
+        instant: Finds in an orbit the time at which the output is sampled, if it is.
+        of_phase: Whether the phase of the output's first harmonic is read, and not its value.
+    """
+
+    weights: Array
+    inputs: Sequence[Input]
+    frequencies: Array
+    sideband: int = 0
+    noisy: bool = False
+    instant: Callable[[Orbit], float] | None = None
+    of_phase: bool = False
+
+
+class Linearised:
+    """The equations along an orbit, with their solver.
+
+    Attributes:
+        stepped: The orbit as ngspice stepped it.
+        orbit: The same, closed and with samples added in its edges.
+    """
+
+    def __init__(
+        self, circuit: Circuit, orbit: Orbit, tolerance: float, rank: int, oscillates: bool
+    ) -> None:
+        self.circuit, self.tolerance, self.stepped = circuit, tolerance, orbit
+        closed = orbit.closed()
+        self.orbit = through_edges(circuit, closed)
+        system = linearise(circuit, closed, self.orbit, tolerance, find_kicks(circuit, closed))
+        log.debug("linearised")
+        varies = circuit.is_driven or oscillates
+        self.solver = SmallSignal(system, closed.times, rank, varies, oscillates)
+
+    @cached_property
+    def noise(self) -> list[NoiseSource]:
+        return noise_sources(self.circuit, self.orbit, _NOISE_SLACK * self.tolerance)
+
+    def sweep(self, question: Question) -> Sweep:
+        noise = self.noise if question.noisy else []
+        asked = question.inputs, question.frequencies, question.sideband
+        return self.solver.sweep(self.output(question), *asked, noise)
+
+    def output(self, question: Question) -> Output:
+        orbit, weights = self.stepped, question.weights
+        if not question.of_phase:
+            return Output(weights, question.instant(orbit) if question.instant else None)
+        wave = Wave(orbit.times, orbit.states[:, :-1] @ weights)
+        fundamental = harmonic_of(wave, 1)
+        if not abs(fundamental) > 0.02 * np.ptp(wave.y) + 1e-9:
+            raise SimulationError(
+                "the output has next to nothing at the oscillator's frequency, so it has no phase "
+                "there. Choose a node that swings once a period."
+            )
+        return Output(weights, fundamental=fundamental)

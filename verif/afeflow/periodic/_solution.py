@@ -1,0 +1,165 @@
+"""A steady state and its linearisation, kept in step as either is refined."""
+
+import cmath
+import copy
+import logging
+from collections.abc import Mapping
+from functools import cached_property
+
+import numpy as np
+
+from afeflow._base.doubts import doubt
+from afeflow._base.errors import SimulationError
+from afeflow._base.wave import Array
+from afeflow.periodic._circuit.equations import Circuit
+from afeflow.periodic._linearisation.fast_modes import hidden_growth
+from afeflow.periodic._linearisation.floquet import monodromy
+from afeflow.periodic._linearisation.inner_nodes import worst_device
+from afeflow.periodic._linearisation.radau import Steps
+from afeflow.periodic._orbit.edges import LEAP
+from afeflow.periodic._response.linearised import TOLERANCE, Linearised
+from afeflow.periodic._results import NEUTRAL, Mode
+from afeflow.periodic._steady_state.mode_check import ROUNDING, allowed_errors, check_modes
+from afeflow.periodic._steady_state.modes import Spectrum
+from afeflow.periodic._steady_state.starts import Known
+from afeflow.periodic._steady_state.steady import Steady
+from afeflow.periodic._steady_state.tangent import Tangent, of_the_map
+
+log = logging.getLogger(__name__)
+
+_TOLERANCE_FOR_MODES = 0.02
+_MODE_ROUNDS = 5
+_WARN_ABOVE = 4  # times the allowed error of a multiplier
+
+
+class Solution:
+    """A circuit in its steady state.
+
+    Attributes:
+        tolerance: To which the devices are linearised.
+    """
+
+    def __init__(
+        self,
+        circuit: Circuit,
+        outputs: Mapping[str, Array],
+        known: Known,
+        *,
+        oscillates: bool = False,
+        wants_gains: bool = True,
+    ) -> None:
+        self.circuit, self._outputs = circuit, outputs
+        self.steady = Steady(circuit, outputs, known, oscillates)
+        self.tolerance = TOLERANCE if wants_gains or circuit.is_small else _TOLERANCE_FOR_MODES
+        self._linear: Linearised | None = None
+        self._spectrum: Spectrum | None = None
+        self._growth = hidden_growth(self.linear.solver.system)
+        # A pole is not to be believed at a frequency where a device's model is not.
+        hertz = abs(self._growth.rate) / (2 * np.pi) if self._growth else 0
+        if hertz and worst_device(circuit, self.linear.orbit, hertz)[0] > 0.1:
+            self._growth = None
+
+    @property
+    def linear(self) -> Linearised:
+        """The linearisation of the orbit as it now is."""
+        steady = self.steady
+        while not self._linear or self._linear.stepped is not steady.shot.orbit:
+            self._linear = None  # its factors can take hundreds of megabytes
+            self._linear = self._along(self.tolerance, coarse=False)
+            steady.confirm(self._tangent(self._linear))
+        return self._linear
+
+    def coarser(self) -> Linearised | None:
+        """Return a linearisation with four times the errors, or None if its orbit fails."""
+        try:
+            return self._along(4 * self.tolerance, coarse=True)
+        except SimulationError:
+            return None
+
+    def _along(self, tolerance: float, coarse: bool) -> Linearised:
+        steady, orbit = self.steady, self.steady.shot.orbit
+        if coarse:
+            if not steady.errors:
+                raise SimulationError("the check run failed")
+            orbit = steady.errors.closed
+        rank = len(steady.shot.tangent.matrix.core)
+        return Linearised(self.circuit, orbit, tolerance, rank, steady.integrator.is_free_running)
+
+    def _tangent(self, linear: Linearised) -> Tangent:
+        steps, matrix = linear.solver.exact()
+        return Tangent(of_the_map(self.steady.integrator, linear.stepped, matrix), steps)
+
+    @cached_property
+    def finest(self) -> Steady:
+        """The steady state for the outputs' waves, whose spikes need more steps than a gain."""
+        if self.circuit.is_small or self.steady.integrator.is_free_running:
+            return self.steady
+        finest = copy.copy(self.steady)
+        finest.refine_waves()
+        return finest
+
+    @property
+    def seems_stable(self) -> bool:
+        """A first look, without the check of the modes."""
+        return not self._growth and self._tangent(self.linear).matrix.largest < 1 + NEUTRAL
+
+    def modes(self, output: str | None) -> tuple[Mode, ...]:
+        if self._growth:
+            rate, where = self._growth.rate, self.circuit.name(self._growth.unknown)
+            turn = rate * self.circuit.period
+            multiplier = cmath.exp(complex(min(turn.real, 700), turn.imag))
+            return (Mode(multiplier, -1 / rate.real, abs(rate.imag) / (2 * np.pi), 1.0, where),)
+        self._spectrum = self._spectrum or self._checked_spectrum()
+        return self._spectrum.modes(self.circuit, output)
+
+    def _checked_spectrum(self) -> Spectrum:
+        steady, leap, last = self.steady, LEAP, np.inf
+        for round_ in range(_MODE_ROUNDS + 1):
+            matrix, steps, _ = self._tangent(self.linear)
+            spectrum = Spectrum(steps, matrix, self._outputs)
+            if steady.is_at_rest:
+                return _against_finer_steps(spectrum, steps)
+            check_modes(steady, spectrum)
+            excess = (spectrum.errors / allowed_errors(spectrum.multipliers)).max(initial=0)
+            if excess < 1 or round_ == _MODE_ROUNDS or (round_ > 2 and excess > 0.7 * last):
+                break
+            last, leap = excess, leap / 4 if steady.shot.orbit.jumps.any() else LEAP
+            if self.tolerance > TOLERANCE:
+                self.tolerance, self._linear = TOLERANCE, None
+            elif not ((round_ < 2 and steady.sharpen(leap)) or steady.refine(2)):
+                break
+        return spectrum
+
+
+def _against_finer_steps(spectrum: Spectrum, steps: Steps) -> Spectrum:
+    """At rest there is no orbit to be wrong, only our own steps."""
+    if len(sizes := np.abs(spectrum.multipliers)):
+        finer = Steps(steps.system, np.linspace(0, steps.edges[-1], 2 * steps.count + 1))
+        others = np.abs(np.linalg.eigvals(monodromy(finer, 1e-11).core))
+        spectrum.errors = 1.5 * np.abs(sizes[:, None] - others).min(1)
+    return spectrum
+
+
+def mode_warnings(modes: tuple[Mode, ...]) -> list[str]:
+    """Raise if it cannot be told whether a mode grows."""
+    found = []
+    for mode in modes:
+        size = abs(mode.multiplier)
+        text = (
+            f"the Floquet multiplier of {mode.where} is {size:.7g}, give or take {mode.error:.2g}"
+        )
+        if size - mode.error > 1:
+            break
+        if mode.error > abs(1 - size) + 10 * ROUNDING:
+            raise SimulationError(
+                f"it cannot be told whether the steady state is stable: {text}, by a period that "
+                "ngspice ran from a changed state. Slower edges help, or look at a transient."
+            )
+        if mode is modes[0] and mode.error > _WARN_ABOVE * allowed_errors(np.array([size]))[0]:
+            found.append(doubt("periodic-accuracy", text))
+    if modes and abs(abs(modes[0].multiplier) - 1) < NEUTRAL:
+        text = (
+            f"{modes[0].where} neither settles nor grows, so its level depends on where it starts"
+        )
+        found.append(doubt("neutral-mode", text))
+    return found

@@ -1,0 +1,90 @@
+"""Hold the Floquet multipliers against periods that ngspice runs from a changed state."""
+
+import logging
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from afeflow._base.wave import Array
+from afeflow.periodic._orbit.grid import Grid
+from afeflow.periodic._orbit.orbit import Orbit
+from afeflow.periodic._steady_state.modes import Spectrum
+from afeflow.periodic._steady_state.ruler import Ruler
+from afeflow.periodic._steady_state.steady import Steady
+
+log = logging.getLogger(__name__)
+
+_CHECKED = 0.02  # the least multiplier that is checked
+_TARGET, _OF_THE_MARGIN = 5e-3, 0.3
+ROUNDING = 2e-8
+# Volts. Modes that run together must not mix. One alone, or an event, must clear rounding.
+_NUDGE, _FIRM_NUDGE = 2e-4, 2e-3
+_SAFETY = 1.5
+_ALONE = 4  # the most modes that get a run of their own
+
+
+class _Trial(NamedTuple):
+    """A period, and how to run it from another state."""
+
+    orbit: Orbit
+    run: Callable[[Array], Orbit]
+
+    def effect(self, change: Array) -> Array:
+        return np.asarray(
+            self.run(self.orbit.states[0] + np.append(change, 0.0)).states[-1, :-1]
+            - self.orbit.states[-1, :-1]
+        )
+
+
+def allowed_errors(multipliers: Array) -> Array:
+    """Return how closely each magnitude is wanted: at least well enough to tell it from 1."""
+    sizes = np.abs(multipliers)
+    margins = np.abs(1 - sizes) * np.where(np.arange(len(sizes)), 0.9, _OF_THE_MARGIN)
+    targets = np.where(np.arange(len(sizes)), 4, 1) * _TARGET * np.maximum(sizes, 1)
+    return np.asarray(np.minimum(targets, margins) + 2 * ROUNDING)
+
+
+def check_modes(steady: Steady, spectrum: Spectrum) -> None:
+    """Set the spectrum's errors.
+
+    All modes are first tried at once on every other step, which mostly shows them close enough.
+    One that is not gets a run of its own, and then one on all the steps.
+    """
+    orbit, errors = steady.shot.orbit, steady.errors
+    sizes, allowed = np.abs(spectrum.multipliers), allowed_errors(spectrum.multipliers)
+    chosen = np.flatnonzero((sizes > _CHECKED) | (np.arange(len(sizes)) == 0))
+    if not len(chosen):
+        return
+    reaches = Ruler(steady.circuit).volts(spectrum.sizes.T, orbit).max(1)
+    changes = spectrum.shapes.real / reaches
+
+    def measured(trial: _Trial, modes: Array) -> Array:
+        nudge = _FIRM_NUDGE if steady.circuit.has_moving_events or len(modes) == 1 else _NUDGE
+        change, readers = nudge * changes[:, modes].sum(1), spectrum.readers[modes]
+        return np.asarray(np.abs((readers @ trial.effect(change)) / (readers @ change)))
+
+    def doubtful() -> Array:
+        excess = spectrum.errors / allowed
+        return np.asarray([k for k in np.argsort(-excess)[:_ALONE] if excess[k] > 1], int)
+
+    def run_finely(state: Array) -> Orbit:
+        return steady.integrator.aside(state, orbit, Grid.of(orbit))
+
+    rough, spectrum.errors[chosen] = sizes.copy(), np.inf
+    if errors:
+        coarse = _Trial(errors.run, errors.again)
+        rough[chosen] = measured(coarse, chosen)
+        spectrum.errors = _SAFETY * np.abs(rough - sizes) + ROUNDING
+        log.debug("multipliers: %s of the allowed error", (spectrum.errors / allowed).round(2))
+        for mode in doubtful()[:, None] if len(chosen) > 1 else ():
+            rough[mode] = measured(coarse, mode)
+        spectrum.errors = _SAFETY * np.abs(rough - sizes) + ROUNDING
+    # Both grids locate an event alike, so the coarse one does not magnify that error.
+    if len(modes := np.union1d(doubtful(), chosen[: int(steady.circuit.has_moving_events)])):
+        fine = _Trial(run_finely(orbit.states[0]), run_finely)
+        for mode in modes[:, None]:
+            close = measured(fine, mode)
+            off = np.abs(close - sizes[mode]) + np.abs(close - rough[mode]) / 3
+            spectrum.errors[mode] = _SAFETY * off + ROUNDING
+        log.debug("finely: %s of the allowed error", (spectrum.errors / allowed).round(2))

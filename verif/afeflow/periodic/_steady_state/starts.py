@@ -1,0 +1,129 @@
+"""Where the search for a steady state begins."""
+
+import logging
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from afeflow._base.errors import SimulationError
+from afeflow._base.quantity import parse_spice_number
+from afeflow._base.wave import Array
+from afeflow.periodic._orbit.free_running import FreeRunning
+from afeflow.periodic._orbit.integrator import Integrator
+from afeflow.periodic._orbit.orbit import Orbit
+from afeflow.periodic._steady_state.checks import check_events, check_time_repeats
+from afeflow.periodic._steady_state.failure import LongerPeriodError
+from afeflow.periodic._steady_state.neighbour import Neighbour
+from afeflow.periodic._steady_state.oscillation import LEAST_SWING, not_oscillating, warmed_up
+from afeflow.periodic._steady_state.shooting import Shot, shoot
+
+log = logging.getLogger(__name__)
+
+
+class Known(NamedTuple):
+    """Steady states of like circuits.
+
+    Attributes:
+        neighbour: Another corner or, with `adds_mismatch`, this circuit without it.
+        pilot: This corner of the same bench with other parameters, solved from that other corner.
+    """
+
+    neighbour: Neighbour | None = None
+    pilot: Neighbour | None = None
+    adds_mismatch: bool = False
+
+
+class Start(NamedTuple):
+    """A state, an orbit that ends with its switches, and the operating point if that was found."""
+
+    state: Array
+    before: Orbit | None
+    rest: Orbit | None = None
+
+
+def first_shot(integrator: Integrator, known: Known) -> tuple[Shot, Orbit | None]:
+    """Return a steady state and, if the search took it, the operating point."""
+    guess = integrator.circuit.period
+    errors = []
+    for start in _starts(integrator, known):
+        try:
+            return _shoot_from(integrator, start), start.rest
+        except LongerPeriodError:
+            raise
+        except SimulationError as error:
+            log.debug("this start failed: %s", error)
+            errors.append((start.before is not start.rest, error))
+            integrator.circuit.period = guess
+    raise min(errors, key=lambda each: each[0])[1]
+
+
+def _shoot_from(integrator: Integrator, start: Start) -> Shot:
+    circuit, (state, before, _) = integrator.circuit, start
+    guess = circuit.period
+    if isinstance(integrator, FreeRunning):
+        before = warmed_up(integrator, state, before)
+        state = before.states[-1]
+    first = integrator.run(state, before)
+    check_time_repeats(circuit, first)
+    shot = shoot(integrator, first)
+    if integrator.is_free_running and np.ptp(shot.orbit.states, axis=0).max() < 10 * LEAST_SWING:
+        raise not_oscillating(guess)
+    check_events(circuit, shot.orbit)
+    return shot
+
+
+def _starts(integrator: Integrator, known: Known) -> Iterator[Start]:
+    circuit, (neighbour, pilot, adds_mismatch) = integrator.circuit, known
+    rests = _operating_points(integrator)
+    tried: list[Orbit] = []
+    if neighbour and neighbour.fits(circuit) and not integrator.is_free_running:
+        if adds_mismatch:
+            try:
+                yield Start(*neighbour.extrapolated(circuit))
+            except SimulationError as error:
+                log.debug("no start from the neighbour: %s", error)
+        elif pilot and pilot.move and pilot.fits(circuit):
+            yield Start(*neighbour.following(circuit, pilot))
+        else:
+            tried += [rest] if (rest := next(rests, None)) else []
+            yield Start(*neighbour.shifted(circuit, rest), rest)
+    if integrator.is_free_running and (pushed := _pushed(integrator)):
+        yield pushed
+    for each in (tried, rests):
+        yield from (Start(rest.states[0], rest, rest) for rest in each)
+    yield Start(np.zeros(circuit.size + 1), None)
+
+
+def _pushed(integrator: Integrator) -> Start | None:
+    """Set the .ic nodes after the operating point. Held in it, they would short a tank's coil."""
+    circuit, hints = integrator.circuit, integrator.circuit.netlist.hints
+    given = re.findall(
+        r"v\(([^()]+)\) ?= ?(\S+)", " ".join(h for h in hints if h.startswith(".ic"))
+    )
+    if not given or not any(name[0] == "l" for name in circuit.branches):
+        return None
+    try:
+        rest = integrator.at_rest([hint for hint in hints if not hint.startswith(".ic")])
+    except SimulationError:
+        return None
+    state = rest.states[0].copy()
+    for node, text in given:
+        if node in circuit.nodes:
+            state[circuit.nodes.index(node)] = parse_spice_number(text) or 0.0
+    return Start(state, rest, rest)
+
+
+def _operating_points(integrator: Integrator) -> Iterator[Orbit]:
+    """Yield the operating point, then the same with .nodeset nodes held."""
+    hints = integrator.circuit.netlist.hints
+    held = [hint.replace(".nodeset", ".ic", 1) for hint in hints]
+    for cards in [hints] if held == hints else [hints, held]:
+        try:
+            rest = integrator.at_rest(cards)
+        except SimulationError as error:
+            log.debug("no operating point: %s", error)
+            continue
+        log.debug("operating point")
+        yield rest
