@@ -53,6 +53,7 @@ def transient(
     vectors: Sequence[str],
     *,
     max_step: float,
+    first_step: float,
     stops: Sequence[float],
     only_stops: bool,
     settles: bool,
@@ -86,9 +87,9 @@ def transient(
     callback = _Sync(steer)
     spice.library.ngSpice_Init_Sync(_NO_SOURCE, _NO_SOURCE, callback, None, None)
     try:
-        # The print step sets only the size of the first step.
+        # The print step sets only the size of the first step, which is a hundredth of it.
         # ngspice's last step can be a sliver that fails, so it falls after the last stop.
-        first, end = min(max_step * 1e-2, stops[0]), stop + max_step * 1e-2
+        first, end = min(100 * first_step, stops[0]), stop + max_step * 1e-2
         spice.command(f"tran {first!r} {end!r} 0 {max_step!r}{' uic' * (not settles)}", check=False)
         errors = spice.errors
     finally:

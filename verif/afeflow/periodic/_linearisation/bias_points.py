@@ -34,30 +34,36 @@ def choose_chords(biases: Array, times: Array, tolerance: float, exact: Array) -
     devices, samples, pins = biases.shape
     dwell = np.gradient(times) / times[-1]
     allowed = np.minimum(tolerance * np.clip(np.sqrt(0.01 / dwell), 1, _LOOSEST), _WORST)
-    allowed = np.where(exact, 1e-5, allowed).ravel()
-    points = biases.reshape(-1, pins) / _E_FOLD
-    stress = np.maximum(1, 1 / (30 * np.abs(points[:, 0]) + _SMALLEST_DRAIN / _E_FOLD))
+    allowed = np.tile(allowed, devices)
+    by_pin = np.ascontiguousarray(biases.reshape(-1, pins).T) / _E_FOLD
+    stress = np.maximum(1, 1 / (30 * np.abs(by_pin[0]) + _SMALLEST_DRAIN / _E_FOLD))
     index = np.arange(devices * samples)
-    before, after = index - index % samples, index - index % samples + samples - 1
-    along = (index == after).astype(float)
-    open_ = index[(index != before) & (index != after)]
+    is_cut = exact.ravel() | (index % samples == 0) | (index % samples == samples - 1)
+    before = np.maximum.accumulate(np.where(is_cut, index, 0))
+    after = np.minimum.accumulate(np.where(is_cut, index, len(index))[::-1])[::-1]
+    along = np.zeros(len(index))
+    open_ = index[~is_cut]
     while len(open_):
-        start = points[before[open_]]
-        chord, offset = points[after[open_]] - start, points[open_] - start
-        length = np.einsum("ij,ij->i", chord, chord)
-        share = np.clip(np.einsum("ij,ij->i", offset, chord) / (length + 1e-30), 0, 1)
+        starts, ends = before[open_], after[open_]
+        is_first = np.diff(starts, prepend=-1) != 0
+        firsts = np.flatnonzero(is_first)
+        counts = np.diff(firsts, append=len(open_))
+        start = by_pin.take(starts[firsts], 1)
+        chord = by_pin.take(ends[firsts], 1) - start
+        length = np.einsum("ij,ij->j", chord, chord).repeat(counts)
+        chord, miss = chord.repeat(counts, 1), by_pin.take(open_, 1) - start.repeat(counts, 1)
+        share = np.clip(np.einsum("ij,ij->j", miss, chord) / (length + 1e-30), 0, 1)
         along[open_] = share
-        miss = offset - share[:, None] * chord
-        miss[:, 0] *= stress[open_]
-        error = np.sqrt(np.einsum("ij,ij->i", miss, miss)) + share * (1 - share) * length / 2
+        miss -= share * chord
+        miss[0] *= stress[open_]
+        error = np.sqrt(np.einsum("ij,ij->j", miss, miss)) + share * (1 - share) * length / 2
         error /= allowed[open_]
-        is_first = np.diff(before[open_], prepend=-1) != 0
-        firsts, group = np.flatnonzero(is_first), np.cumsum(is_first) - 1
-        worst = np.maximum.reduceat(error, firsts)[group]
-        cut = np.maximum.reduceat(np.where(error == worst, open_, -1), firsts)[group]
-        open_, cut = open_[worst > 1], cut[worst > 1]
-        before[open_] = np.where(open_ >= cut, cut, before[open_])
-        after[open_] = np.where(open_ <= cut, cut, after[open_])
+        worst = np.maximum.reduceat(error, firsts).repeat(counts)
+        cut = np.maximum.reduceat(np.where(error == worst, open_, -1), firsts).repeat(counts)
+        is_off = worst > 1
+        open_, cut = open_[is_off], cut[is_off]
+        before[open_] = np.where(open_ >= cut, cut, starts[is_off])
+        after[open_] = np.where(open_ <= cut, cut, ends[is_off])
         open_ = open_[open_ != cut]
     shape = (devices, samples)
     return Chords(

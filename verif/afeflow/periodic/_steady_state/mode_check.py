@@ -22,6 +22,7 @@ ROUNDING = 2e-8
 _NUDGE, _FIRM_NUDGE = 2e-4, 2e-3
 _SAFETY = 1.5
 _ALONE = 4  # the most modes that get a run of their own
+_LEADING = 8  # modes that are wanted closely. Of the others it is enough to know that they decay
 
 
 class _Trial(NamedTuple):
@@ -42,6 +43,7 @@ def allowed_errors(multipliers: Array) -> Array:
     sizes = np.abs(multipliers)
     margins = np.abs(1 - sizes) * np.where(np.arange(len(sizes)), 0.9, _OF_THE_MARGIN)
     targets = np.where(np.arange(len(sizes)), 4, 1) * _TARGET * np.maximum(sizes, 1)
+    targets[_LEADING:] = np.inf
     return np.asarray(np.minimum(targets, margins) + 2 * ROUNDING)
 
 
@@ -49,7 +51,7 @@ def check_modes(steady: Steady, spectrum: Spectrum) -> None:
     """Set the spectrum's errors.
 
     All modes are first tried at once on every other step, which mostly shows them close enough.
-    One that is not gets a run of its own, and then one on all the steps.
+    If not, they are tried on all the steps, and then those still in doubt one by one.
     """
     orbit, errors = steady.shot.orbit, steady.errors
     sizes, allowed = np.abs(spectrum.multipliers), allowed_errors(spectrum.multipliers)
@@ -71,20 +73,25 @@ def check_modes(steady: Steady, spectrum: Spectrum) -> None:
     def run_finely(state: Array) -> Orbit:
         return steady.integrator.aside(state, orbit, Grid.of(orbit))
 
-    rough, spectrum.errors[chosen] = sizes.copy(), np.inf
-    if errors:
-        coarse = _Trial(errors.run, errors.again)
+    rough, close, spectrum.errors[chosen] = sizes.copy(), sizes.copy(), np.inf
+    coarse = errors and _Trial(errors.run, errors.again)
+    if coarse:
         rough[chosen] = measured(coarse, chosen)
         spectrum.errors = _SAFETY * np.abs(rough - sizes) + ROUNDING
         log.debug("multipliers: %s of the allowed error", (spectrum.errors / allowed).round(2))
-        for mode in doubtful()[:, None] if len(chosen) > 1 else ():
-            rough[mode] = measured(coarse, mode)
-        spectrum.errors = _SAFETY * np.abs(rough - sizes) + ROUNDING
     # Both grids locate an event alike, so the coarse one does not magnify that error.
-    if len(modes := np.union1d(doubtful(), chosen[: int(steady.circuit.has_moving_events)])):
-        fine = _Trial(run_finely(orbit.states[0]), run_finely)
-        for mode in modes[:, None]:
-            close = measured(fine, mode)
-            off = np.abs(close - sizes[mode]) + np.abs(close - rough[mode]) / 3
-            spectrum.errors[mode] = _SAFETY * off + ROUNDING
+    always = chosen[: int(steady.circuit.has_moving_events)]
+    if not len(doubtful()) and not len(always):
+        return
+    fine = _Trial(run_finely(orbit.states[0]), run_finely)
+
+    def judge() -> None:
+        spectrum.errors = _SAFETY * (np.abs(close - sizes) + np.abs(close - rough) / 3) + ROUNDING
         log.debug("finely: %s of the allowed error", (spectrum.errors / allowed).round(2))
+
+    close[chosen] = measured(fine, chosen)
+    judge()
+    for mode in np.union1d(doubtful(), always)[:, None] if len(chosen) > 1 else ():
+        close[mode] = measured(fine, mode)
+        rough[mode] = measured(coarse, mode) if coarse else close[mode]
+        judge()

@@ -65,9 +65,13 @@ def shoot(
     tangent: Tangent | None = None,
     grid: Grid | None = None,
     settled: float = SETTLED,
+    linear: float = 0.0,
 ) -> Shot:
-    """Iterate from a first period until it closes. If it was run on a `grid`, that is kept."""
-    return _Search(integrator, orbit, tangent, grid).until(settled)
+    """Iterate from a first period until it closes. If it was run on a `grid`, that is kept.
+
+    A last step under `linear` volts is taken in the linear model, however good that has proved.
+    """
+    return _Search(integrator, orbit, tangent, grid).until(settled, linear)
 
 
 class _Search:
@@ -85,7 +89,7 @@ class _Search:
         self._best: tuple[float, Shot] | None = None
         self._stalls = 0
 
-    def until(self, settled: float) -> Shot:
+    def until(self, settled: float, linear: float) -> Shot:
         least, waited = np.inf, 0
         for _ in range(MAX_ITERATIONS):
             orbit = self._orbit
@@ -93,7 +97,8 @@ class _Search:
             if self._tangent is None:
                 self._tangent = tangent_at(self._integrator, orbit, self._may_be_cheap)
                 self._is_fresh, self._measured_at = True, orbit.states[-1, :-1]
-            if shot := self._finished(Shot(orbit, self._tangent, residual, 0 * residual), settled):
+            unchanged = Shot(orbit, self._tangent, residual, 0 * residual)
+            if shot := self._finished(unchanged, settled, linear):
                 return shot
             gap = self._ruler.distance(residual, orbit)
             least, waited = (gap, 0) if gap < least / 2 else (least, waited + 1)
@@ -103,14 +108,14 @@ class _Search:
         check_repeats_once(self._integrator, self._orbit, is_last_resort=True)
         raise no_steady_state(self._integrator, self._orbit, MAX_ITERATIONS)
 
-    def _finished(self, shot: Shot, settled: float) -> Shot | None:
+    def _finished(self, shot: Shot, settled: float, linear: float) -> Shot | None:
         ruler, orbit, newton = self._ruler, shot.orbit, shot.error()
         distance = ruler.distance(newton, orbit)
         worst = self._circuit.name(ruler.worst(newton, orbit))
         log.debug("%d points, %.1e V to go at %s", len(orbit.times), distance, worst)
         if distance < settled:
             return shot
-        allowed = LINEAR_DOUBT / max(self._miss, _LEAST_MISS)
+        allowed = max(linear, LINEAR_DOUBT / max(self._miss, _LEAST_MISS))
         if distance < allowed and not orbit.jumps.any() and not self._integrator.is_free_running:
             changes = shot.tangent.along(newton, orbit.times)
             # A gain within the period can make much of a small step. An edge that moves does not.

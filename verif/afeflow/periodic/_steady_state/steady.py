@@ -29,6 +29,8 @@ log = logging.getLogger(__name__)
 _MAX_WORK, _WAVE_WORK, _CHEAP_WORK = 2_000_000, 1_000_000, 15_000
 _MAX_SAMPLES = 8000
 _SHARPENING_ROUNDS = 5
+# Volts by which a wave is closed in the linear model. The check run that follows shows what is left.
+_WAVE_STEP = 0.02
 
 
 class Steady:
@@ -82,14 +84,15 @@ class Steady:
             _MAX_SAMPLES, work / (self.circuit.size + len(self.circuit.devices) + 30)
         )
 
-    def refine(self, parts: Array | int, work: int = _MAX_WORK) -> bool:
+    def refine(self, parts: Array | int, work: int = _MAX_WORK, linear: float = 0.0) -> bool:
         """Cut the orbit's steps into so many parts and close it again, if that can be afforded."""
         orbit = self.shot.orbit
         grid = Grid.cut(orbit, np.broadcast_to(parts, len(orbit.times) - 1))
         added = len(grid.times) - len(orbit.times)
         if not added or not self.can_grow(added, work):
             return False
-        self._close(self.integrator.run(orbit.states[0], orbit, grid), self.shot.tangent, grid)
+        first = self.integrator.run(orbit.states[0], orbit, grid)
+        self._close(first, self.shot.tangent, grid, linear)
         return True
 
     def sharpen(self, leap: float = LEAP) -> bool:
@@ -133,8 +136,8 @@ class Steady:
             found.append(f"a very slow mode magnifies rounding, and leaves an error of {off}")
         return [doubt("periodic-accuracy", text) for text in found]
 
-    def _close(self, first: Orbit, tangent: Tangent, grid: Grid) -> None:
-        self.shot = shoot(self.integrator, first, tangent, grid)
+    def _close(self, first: Orbit, tangent: Tangent, grid: Grid, linear: float = 0.0) -> None:
+        self.shot = shoot(self.integrator, first, tangent, grid, linear=linear)
         self.circuit.period = float(self.shot.orbit.times[-1])
 
     def _at_rest(self) -> Orbit | None:
@@ -146,7 +149,7 @@ class Steady:
 
     def refine_waves(self) -> None:
         """Cut where the outputs seem to need it and, once that stops helping, everywhere."""
-        last = np.inf
+        last, linear = np.inf, 0.0 if self.circuit.is_small else _WAVE_STEP
         for _ in range(6):
             if not (errors := self.errors):
                 return
@@ -160,5 +163,5 @@ class Steady:
             if excess < 1:
                 return
             choices = [errors.local_cuts()] * bool(is_local) + [4] * bool(excess > 4) + [2]
-            if not any(self.refine(parts, work) for parts in choices):
+            if not any(self.refine(parts, work, linear) for parts in choices):
                 return
