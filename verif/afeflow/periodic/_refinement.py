@@ -21,18 +21,17 @@ _SAFETY = 1.5  # times the third of a difference that a second-order rule leaves
 
 def answer(solution: Solution, question: Question) -> Sweep:
     """The sweep's generators are those of `solution.linear` as this leaves it."""
-    steady = solution.steady
+    steady, halved = solution.steady, None
     for round_ in range(_ROUNDS + 1):
-        linear = solution.linear
-        sweep = linear.sweep(question)
+        sweep = solution.linear.sweep(question)
         if steady.is_at_rest:
             break
-        may_refine = round_ < _ROUNDS
-        on_edges = _noise_on_edges(linear, sweep) if question.noisy else 0.0
+        may_refine, coarser, halved = round_ < _ROUNDS, halved, None
+        on_edges = _noise_on_edges(solution.linear, sweep) if question.noisy else 0.0
         if may_refine and sweep.timing.max() > _TARGET and steady.sharpen():
             continue
         sampling = sweep.sampling.sum(1).max()
-        if may_refine and sampling > 10 * _TARGET and steady.refine(_cuts(linear, sweep)):
+        if may_refine and sampling > 10 * _TARGET and steady.refine(_cuts(solution.linear, sweep)):
             continue
         noise_error = 0.0
         if (
@@ -40,7 +39,7 @@ def answer(solution: Solution, question: Question) -> Sweep:
             or on_edges > _NOISE_TARGET
             or question.of_phase
         ):
-            noise_error = _compare(solution, question, sweep)
+            noise_error = _compare(sweep, coarser or _on_coarser(solution, question, sweep))
             log.debug(
                 "a coarser orbit shows errors of %s, and %.1e in noise", sweep.orbit, noise_error
             )
@@ -56,11 +55,13 @@ def answer(solution: Solution, question: Question) -> Sweep:
         if not may_refine or (is_close and sweep.sampling.sum(1).max() < _TARGET):
             break
         if is_close:
-            is_finer = steady.refine(_cuts(linear, sweep))
-        elif is_finer := steady.sharpen() or steady.refine(2):
-            solution.tolerance = max(solution.tolerance / 4, TOLERANCE / 16)
+            is_finer = steady.refine(_cuts(solution.linear, sweep))
+        elif not (is_finer := steady.sharpen()) and (is_finer := steady.refine(2)):
+            halved = sweep
         if not is_finer:
             break
+        if not is_close:
+            solution.tolerance = max(solution.tolerance / 4, TOLERANCE / 16)
     return sweep
 
 
@@ -85,19 +86,23 @@ def _noise_on_edges(linear: Linearised, sweep: Sweep) -> float:
     return float((sweep.powers[chosen].sum(0) / np.where(total, total, np.inf)).max())
 
 
-def _compare(solution: Solution, question: Question, sweep: Sweep) -> float:
-    """Set the gains' error from the answer on a coarser orbit, and return that of the noise."""
-    judged = np.flatnonzero(sweep.references[0])
+def _on_coarser(solution: Solution, question: Question, sweep: Sweep) -> Sweep | None:
+    """Answer on a coarser orbit, at the frequencies that the sweep was judged at."""
+    judged = question.frequencies[sweep.references[0] != 0]
     coarser = solution.coarser()
     try:
-        other = coarser and coarser.sweep(
-            replace(question, frequencies=question.frequencies[judged])
-        )
+        return coarser.sweep(replace(question, frequencies=judged)) if coarser else None
     except SimulationError:
-        other = None
+        return None
+
+
+def _compare(sweep: Sweep, other: Sweep | None) -> float:
+    """Set the gains' error from the answer on a coarser orbit, and return that of the noise."""
     if not other:
         return 0.0
-    changes = np.abs(other.gains - sweep.gains[:, judged]) / sweep.references[:, judged]
+    judged = np.flatnonzero(sweep.references[0])
+    theirs = judged if other.gains.shape == sweep.gains.shape else slice(None)
+    changes = np.abs(other.gains[:, theirs] - sweep.gains[:, judged]) / sweep.references[:, judged]
     sweep.orbit = _SAFETY * changes.max(1) / 3
-    ours, theirs = (np.sqrt(each.sum(0)) for each in (sweep.powers[:, judged], other.powers))
-    return float(_SAFETY * (np.abs(theirs - ours) / np.where(ours, ours, np.inf)).max() / 3)
+    fine, rough = (np.sqrt(p.sum(0)) for p in (sweep.powers[:, judged], other.powers[:, theirs]))
+    return float(_SAFETY * (np.abs(rough - fine) / np.where(fine, fine, np.inf)).max() / 3)

@@ -64,7 +64,8 @@ class Solution:
         """The linearisation of the orbit as it now is."""
         steady = self.steady
         while not self._linear or self._linear.stepped is not steady.shot.orbit:
-            self._linear = None  # its factors can take hundreds of megabytes
+            self._linear = None
+            steady.shot.tangent.steps.release()
             self._linear = self._along(self.tolerance, coarse=False)
             steady.confirm(self._tangent(self._linear))
         return self._linear

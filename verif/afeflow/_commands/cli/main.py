@@ -1,6 +1,7 @@
 """The `afeflow` program: gathers the commands and turns errors into exit statuses."""
 
 import importlib
+import os
 import pkgutil
 import signal
 import sys
@@ -47,6 +48,7 @@ def build_app() -> typer.Typer:
 
 
 def main() -> None:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its threads only slow the start
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         build_app()(prog_name="afeflow")

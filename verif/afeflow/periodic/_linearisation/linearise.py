@@ -50,6 +50,7 @@ def linearise(
         stamp.add(values.real, real)
         stamp.add(values.imag, imaginary)
     rows, columns = stamps.rows, stamps.columns
+    del tables
     real = np.ascontiguousarray(real.T)
     imaginary = np.ascontiguousarray(imaginary.T)
     leaps = leap_lengths(circuit, coarse)[np.searchsorted(coarse.times, orbit.times[1:]) - 1]

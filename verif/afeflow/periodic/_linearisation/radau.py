@@ -18,7 +18,7 @@ STAGES = np.array([1 / 3, 1.0])
 WEIGHTS = np.array([0.75, 0.25])
 AT_START = np.array([1.5, -0.5])  # extrapolates the two stages back to the start of the step
 _DERIVATIVE = np.array([[9, 3], [-9, 5]]) / 8
-_KEPT_BYTES = 160e6  # of factors. The others are made again in each pass
+_KEPT_BYTES = 120e6  # of factors. The others are made again in each pass
 _ENTRIES_AT_ONCE = 30_000
 
 
@@ -45,7 +45,7 @@ class Steps:
         self._row_starts = starts[:-1]
         if (empty := np.flatnonzero(np.diff(starts) == 0)).size:
             raise SingularError(int(empty[0]))
-        self.charges = system.algebra.matrices(system.capacitance_at(edges))
+        self.charges = system.charges_at(edges)
         # Steps that a finer grid leaves whole keep their factors.
         shared = like._kept if like and like.carrier == carrier else {}
         self._spans = list(zip(edges[:-1].tolist(), edges[1:].tolist(), strict=True))
@@ -61,7 +61,11 @@ class Steps:
     @cached_property
     def inner_charges(self) -> Sequence[Operator]:
         """C at the first stage of each step."""
-        return self.system.algebra.matrices(self.system.capacitance_at(self.times[:, 0]))
+        return self.system.charges_at(self.times[:, 0])
+
+    def release(self) -> None:
+        """Let go of the factors, which can take hundreds of megabytes."""
+        self._kept, self._room = {}, 0
 
     def advance(self, step: int, states: Array, drive: Array | None = None) -> Array:
         """Return the states at both stages of a step. `drive` is weight x u at each stage."""

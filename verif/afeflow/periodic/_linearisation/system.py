@@ -9,7 +9,9 @@ import numpy as np
 
 from afeflow._base.wave import Array
 from afeflow.periodic._circuit.stamps import Port
-from afeflow.periodic._linearisation.algebra import DENSE_UNKNOWNS, Algebra, Dense
+from afeflow.periodic._linearisation.algebra import DENSE_UNKNOWNS, Algebra, Dense, Operator
+
+_ENTRIES_AT_ONCE = 200_000
 
 
 class Kick(NamedTuple):
@@ -70,6 +72,11 @@ class LinearSystem:
     def capacitance_at(self, times: Array) -> Array:
         index, share, _ = self.locate(times)
         return _between(self.capacitance, index, share)
+
+    def charges_at(self, times: Array) -> list[Operator]:
+        """Return C as a matrix at each time."""
+        parts = np.array_split(times, 1 + len(times) * len(self.rows) // _ENTRIES_AT_ONCE)
+        return [each for part in parts for each in self.algebra.matrices(self.capacitance_at(part))]
 
     def conductance_at(self, times: Array) -> Array:
         index, _, share = self.locate(times)

@@ -87,9 +87,9 @@ def estimate(
     turns = np.exp(2j * np.pi * (adjoint.frequencies - steps.carrier) * period)
     sensitivity = adjoint.basis @ adjoint.mix
     first, second = sensitivity[:, 0::2], sensitivity[:, 1::2]
-    incoming = np.roll(AT_START[0] * first + AT_START[1] * second, -1, axis=1)
-    incoming[:, -1] /= turns
-    jumps = second - incoming
+    jumps = np.roll(AT_START[0] * first + AT_START[1] * second, -1, axis=1)
+    jumps[:, -1] /= turns
+    np.subtract(second, jumps, out=jumps)
     # The solution on a stale Jacobian need not close, which is no fault of the last step.
     jumps[:, -1] *= steps.count == 1
 
@@ -98,15 +98,16 @@ def estimate(
     sources = np.repeat(vectors.T, len(frequencies), axis=1)
     response = solve_forward(steps, jacobian, sources, np.tile(frequencies, len(inputs)))
     gain = np.zeros((steps.count, *shape))
-    previous = steps.charges[1] @ response[0, 1]
-    for step in range(1, steps.count):
-        charges = (
-            steps.inner_charges[step] @ response[step, 0],
-            steps.charges[step + 1] @ response[step, 1],
-        )
-        jump = AT_START[0] * charges[0] + AT_START[1] * charges[1] - previous
-        gain[step] = np.abs((jump.reshape(-1, *shape) * jumps[:-1, step, None]).sum(0)) / 2
-        previous = charges[1]
+    at_ends = np.empty((steps.count, steps.size, *shape), complex)
+    previous = None
+    for step, (inner, end) in enumerate(response):
+        at_ends[step] = end.reshape(-1, *shape)
+        charge = steps.charges[step + 1] @ end
+        if previous is not None:
+            jump = AT_START[0] * (steps.inner_charges[step] @ inner) + AT_START[1] * charge
+            jump = (jump - previous).reshape(-1, *shape)
+            gain[step] = np.abs((jump * jumps[:-1, step, None]).sum(0)) / 2
+        previous = charge
 
     terms = np.tensordot(vectors, sensitivity[:-1], 1) * steps.weights.reshape(-1, 1)
     terms *= tones(steps, frequencies).reshape(-1, len(frequencies))
@@ -114,7 +115,6 @@ def estimate(
     reference = size + _NULL * np.abs(terms).sum(1) + 1e-9 * period
     reference = np.maximum(reference, floors[:, None] * size[0])
     reference = np.maximum(reference, leasts[:, None] * period) * slacks[:, None]
-    at_ends = response[:, 1].reshape(steps.count, -1, *shape)
     sampling, timing, variation = orbit_errors(steps, second[:-1], at_ends)
     return Errors(
         (gain / reference).max(2).T,

@@ -5,6 +5,7 @@ enters only through the phase between the period's two ends, so all frequencies 
 real factorisations, and their solutions lie in the span of a few real ones.
 """
 
+from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -105,22 +106,24 @@ def solve_adjoint(
         )
 
 
-def solve_forward(steps: Steps, jacobian: Monodromy, sources: Array, frequencies: Array) -> Array:
-    """Return the response to a unit tone on each column of `sources`, at that column's frequency.
+def solve_forward(
+    steps: Steps, jacobian: Monodromy, sources: Array, frequencies: Array
+) -> Iterator[Array]:
+    """Yield the response to a unit tone on each column of `sources`, at that column's frequency.
 
-    It is by step, stage, unknown and column.
+    It comes a step at a time, by stage, unknown and column.
     """
     count = len(frequencies)
     drive = tones(steps, frequencies)
     is_real = steps.dtype is float
 
-    def sweep(start: Array) -> Array:
+    def sweep(start: Array) -> Iterator[Array]:
         if not is_real:
-            return np.array(list(steps.forward(start, sources, drive)))
+            return steps.forward(start, sources, drive)
         stages = steps.forward(start.view(float), np.repeat(sources, 2, axis=1), drive.view(float))
-        return np.ascontiguousarray(list(stages)).view(complex)
+        return (each.view(complex) for each in stages)
 
-    ends = sweep(np.zeros((steps.size, count), complex))[-1, 1]
+    ends = deque(sweep(np.zeros((steps.size, count), complex)), 1)[0][1]
     turns = np.exp(2j * np.pi * (frequencies - steps.carrier) * steps.edges[-1])
     starts = [
         (end + jacobian.echo(end, turn)) / turn for end, turn in zip(ends.T, turns, strict=True)

@@ -24,6 +24,8 @@ def check_events(circuit: Circuit, orbit: Orbit) -> None:
 
 def check_time_repeats(circuit: Circuit, orbit: Orbit) -> None:
     """Evaluate each B source that reads the time again, one and very many periods later."""
+    if not circuit.reads_time:
+        return
     scatter = np.random.default_rng(0)
     picks = orbit.only(scatter.integers(1, len(orbit.times), 200))
     picks.times[:] = (np.arange(200) + scatter.random(200)) * circuit.period / 200

@@ -29,7 +29,7 @@ log = logging.getLogger(__name__)
 _MAX_WORK, _WAVE_WORK, _CHEAP_WORK = 2_000_000, 1_000_000, 15_000
 _MAX_SAMPLES = 8000
 _SHARPENING_ROUNDS = 5
-# Volts by which a wave is closed in the linear model. The check run that follows shows what is left.
+# Volts by which a wave is closed in the linear model. The next check run shows what is left.
 _WAVE_STEP = 0.02
 
 
