@@ -112,7 +112,10 @@ def main() -> None:
         Case("ccia_afe, device level", front_end, 1e-3, "v(ampp,ampn)", "vdm", 6),
     ]
     rows = [
-        Case(f"{n} x mos_chopper", chopper_row(n), 250e-6, "v(op0,on0)", "vin") for n in (1, 10)
+        Case(
+            f"{n} x mos_chopper, {19 * n} transistors", chopper_row(n), 250e-6, "v(op0,on0)", "vin"
+        )
+        for n in (1, 10, 264)
     ]
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
@@ -125,9 +128,9 @@ def main() -> None:
                 print(f"  transient at {label}: {theirs:.0f} s (scaled), {ratio:.0f} x", flush=True)
         costs = [periodic(case, folder) for case in rows]
         for case, each in zip(rows, costs, strict=True):
-            print(f"{case.name}: {each.seconds:.1f} s, {each.megabytes:.0f} MB")
-        time, memory = (large / small for small, large in zip(*costs, strict=True))
-        print(f"  ten times the devices: {time:.1f} x the time, {memory:.1f} x the memory")
+            time, memory = (own / one for own, one in zip(each, costs[0], strict=True))
+            print(f"{case.name}: {each.seconds:.1f} s, {each.megabytes:.0f} MB", end="")
+            print(f", {time:.1f} x the time and {memory:.1f} x the memory of one")
 
 
 if __name__ == "__main__":

@@ -33,8 +33,13 @@ simulations:
   differential_driven: {bench: benches/driven.cir, params: {differential: 1}}
   no_offset: {bench: benches/integrator_offset.cir}
   integrator_offset: {bench: benches/integrator_offset.cir, params: {integrator_offset: 1m}}
-  loop: {bench: benches/loop.cir}
-  loop_equal: {bench: benches/loop.cir, params: {integrator_gbw: 220k}}
+  loop:
+    bench: benches/loop.cir
+    periodic: &common_mode_loop
+      period: 1
+      freq: {start: 100, stop: 10meg, per_decade: 40}
+      loops: {common: "xamplifier.r2_p:xamplifier.servo_p + xamplifier.r2_n:xamplifier.servo_n"}
+  loop_equal: {bench: benches/loop.cir, params: {integrator_gbw: 220k}, periodic: *common_mode_loop}
 
 specs:
   gain:
@@ -119,12 +124,12 @@ specs:
   # The paper's claim: the common-mode loop wants a faster integrator than the input pair.
   common_mode_phase_margin:
     description: With the paper's TLV2474, 13 times as fast as the input pair
-    measure: phase_margin(-loop.v(xamplifier.servo_p) / loop.v(xamplifier.probed_p))
+    measure: phase_margin(loop.pstb.common)
     unit: deg
     min: 45
   common_mode_phase_margin_equal:
     description: With an integrator only as fast as the input pair. It must miss 45 degrees
-    measure: phase_margin(-loop_equal.v(xamplifier.servo_p) / loop_equal.v(xamplifier.probed_p))
+    measure: phase_margin(loop_equal.pstb.common)
     unit: deg
     max: 45
 

@@ -20,9 +20,16 @@ simulations:
   impedance_1: {bench: ../common/benches/impedance.cir, params: {tol_source: 1%}}
   mains: {bench: benches/mains.cir}
   mains_off: {bench: benches/mains_sources_off.cir}
-  loop_typical: {bench: ../common/benches/loop.cir, params: {source_probe: 1, c_cable: 0}}
-  loop_cables: {bench: ../common/benches/loop.cir, params: {source_probe: 1, c_isolation: 1u}}
-  loop_unloaded: {bench: ../common/benches/loop.cir, params: {source_probe: 1, c_cable: 0, c_isolation: 1p}}
+  # From 100 Hz, because below that the sources' own output resistance, of either sign, sets the phase.
+  loop_typical:
+    bench: ../common/benches/loop.cir
+    params: {c_cable: 0}
+    periodic: &common_mode_loop
+      period: 1
+      freq: {start: 100, stop: 10meg, per_decade: 30}
+      loops: {common: "xboard.xcircuit.xcontrol:xboard.xcircuit.control"}
+  loop_cables: {bench: ../common/benches/loop.cir, params: {c_isolation: 1u}, periodic: *common_mode_loop}
+  loop_unloaded: {bench: ../common/benches/loop.cir, params: {c_cable: 0, c_isolation: 1p}, periodic: *common_mode_loop}
 
 specs:
   common_mode_impedance:
@@ -69,13 +76,12 @@ specs:
     measure: at(mag(mains_off.v(inp,inn)), 50)
     unit: V
     report_only: true
-  # From 100 Hz, because below that the sources' own output resistance, of either sign, sets the phase.
   common_mode_phase_margin:
     description: Least of three loads, from the bare inputs to cables and an earthed amplifier
     measure: >
-      min(phase_margin(window(-loop_typical.v(xboard.xcircuit.xcontrol.amp) / loop_typical.v(xboard.xcircuit.control), 100)),
-          phase_margin(window(-loop_cables.v(xboard.xcircuit.xcontrol.amp) / loop_cables.v(xboard.xcircuit.control), 100)),
-          phase_margin(window(-loop_unloaded.v(xboard.xcircuit.xcontrol.amp) / loop_unloaded.v(xboard.xcircuit.control), 100)))
+      min(phase_margin(loop_typical.pstb.common),
+          phase_margin(loop_cables.pstb.common),
+          phase_margin(loop_unloaded.pstb.common))
     unit: deg
     min: 45
   gain:

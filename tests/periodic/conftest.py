@@ -4,6 +4,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from afeflow._base.workers import run_isolated
+from afeflow._spice.kits.built_in import built_in_pdk
+from afeflow._spice.netlist.draws import at_mean
+from afeflow._spice.netlist.read import parse_netlist
+from afeflow._spice.ngspice.batch import run_deck
+
 CIRCUITS = Path(__file__).with_name("circuits")
 
 
@@ -27,3 +33,10 @@ def plain_ngspice(tmp_path):
         return [np.loadtxt(tmp_path / name, ndmin=2).T for name in names]
 
     return run
+
+
+@pytest.fixture
+def gf180_transient():
+    """Run a deck's own analyses with the GF180MCU models."""
+    kit = built_in_pdk("gf180mcu")
+    return lambda deck: run_isolated(run_deck, at_mean(kit.added_to(parse_netlist(deck), None)))

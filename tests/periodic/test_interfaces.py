@@ -80,6 +80,32 @@ def test_design_file_measures_every_analysis(project, circuit):
     assert done.returncode == 0, done.stdout + done.stderr
 
 
+def test_design_file_measures_loops_oscillators_and_crossings(project, circuit):
+    for name in ("two_stage_loop", "tank_oscillator", "track_hold"):
+        shutil.copy(circuit(name), project.folder)
+    design = project.design(
+        """
+        simulations:
+          loop:
+            bench: two_stage_loop.cir
+            periodic: {period: 1u, freq: {start: 1, stop: 10meg}, loops: {gm: vprobe}}
+          tank:
+            bench: tank_oscillator.cir
+            periodic: {period: 250n, output: v(out), oscillator: true, freq: [1k, 10k], noise: true}
+          hold:
+            bench: track_hold.cir
+            periodic: {period: 10u, output: v(out), inputs: vin, freq: 1, noise: true,
+                       sample_when: v(clk)=0.5 falling}
+        """,
+        loop="{measure: 'at(mag(loop.pstb.gm), 1)', min: 89.9, max: 90.1}",
+        period="{measure: tank.period, min: 201.9n, max: 202.2n}",
+        phase="{measure: 'at(tank.phase_noise_dbc, 1k)', min: -135.4, max: -135.1}",
+        sampled="{measure: hold.sampled_input_rms, min: 2.02u, max: 2.05u}",
+    )
+    done = project.run("verify", design, "--out", project.out, "--strict")
+    assert done.returncode == 0, done.stdout + done.stderr
+
+
 def test_design_file_error_names_its_key(project):
     top = "simulations:\n  hold: {bench: ac.cir, periodic: {period: 1u, output: v(a), noise: true}}"
     done = project.run("verify", project.design(top), "--out", project.out)

@@ -1,6 +1,7 @@
 """The benches that drive the ADC's logic pins, in PySpice."""
 
 from adc_model import BITS
+from adc_sequence import CLOCK, EDGE
 from PySpice.Spice.Netlist import Circuit
 
 
@@ -30,6 +31,21 @@ def probe() -> Circuit:
         "ADC under open-loop control; adc_extract.py adds the sources and the transient"
     )
     bench.raw_spice += ".save v(residue) v(decision) i(vinput)\n"
+    return bench
+
+
+def comparator() -> Circuit:
+    """The comparator alone, strobed as in a conversion."""
+    bench = Circuit("The ADC's comparator")
+    bench.parameter("vdd", 3.3)
+    bench.V("supply", "supply", 0, "{vdd}")
+    bench.V("common", "common", 0, "{vdd/2}")
+    bench.V("in", "vin", 0, "1m")
+    bench.VCVS("inp", "inp", "common", "vin", 0, 0.5)
+    bench.VCVS("inn", "inn", "common", "vin", 0, -0.5)
+    bench.V("strobe", "strobe", 0, f"pulse(0 {{vdd}} 0 {EDGE} {EDGE} {CLOCK - EDGE} {2 * CLOCK})")
+    bench.X("comparator", "sar_comparator", "inp", "inn", "strobe", "decision", "supply", 0)
+    bench.raw_spice += ".options gmin=1e-15\n"
     return bench
 
 

@@ -7,12 +7,13 @@ also measure the voltage-dependent capacitance on the top plates, which a decisi
 from dataclasses import replace
 
 import numpy as np
+from adc_benches import comparator
 from adc_model import BITS, CODES, SarModel, weight_errors
 from adc_sequence import CLOCK, MIDSCALE, PERIOD, Sequence, trial_codes
 from scipy.constants import Boltzmann, zero_Celsius
 from scipy.integrate import trapezoid
 
-from afeflow import Bench, Data, SimulationError, Wave
+from afeflow import Bench, SimulationError, Wave
 
 # A carry into each bit, spread over the range so that together they trace the sampling curve.
 CARRIES = [0x003, 0x100, 0x2A0, 0x400, 0x558, 0x6C0, 0x800, 0x954, 0xA80, 0xC10, 0xE00, 0xFFE]
@@ -23,10 +24,8 @@ TRIP_RESOLUTION_LSB = 1 / 16
 # At its defaults ngspice can step over the latch's regeneration and invert a close decision.
 LATCH_OPTIONS = ".options chgtol=1e-15 trtol=2"
 
-PAIR_GM = "@m.xadc.xcomparator.xinp.xm.m0[gm]"
-LATCH_OUTPUT = "v(xadc.xcomparator.outn)"
-LATCH_TAKES_OVER = 0.5  # volts of sag; less than a PMOS threshold, so the noise errs high
-CHANNEL_NOISE_FACTOR = 1.0  # assumed; 2/3 for a long channel in strong inversion
+# Volts between the latch's outputs. By then what the latch itself adds no longer counts.
+DECIDED = 0.1
 
 # The frequency is no simple fraction of the sample rate, so no phase of the sine comes twice.
 SINE_DBFS, SINE_HZ, SINE_SAMPLES = -0.2, 47.3137, 16384
@@ -39,13 +38,13 @@ def extract(bench: Bench) -> dict[str, float | Wave]:
     vdd = float(bench.params["vdd"])
     lsb = 2 * vdd / CODES
     model, capacitance = _probe_carries(bench, vdd)
-    trip, strobed = _find_trip(bench, model, vdd)
+    trip = _find_trip(bench, model, vdd)
     model = replace(model, trip=trip)
 
     kt = Boltzmann * (zero_Celsius + float(bench.params.get("temp", 27)))
     # Each side holds a noise charge of sqrt(kT C), with C all that is on its top plate.
     sampling_noise = np.sqrt(2 * kt / (capacitance * model.attenuation))
-    comparator_noise = _comparator_noise(bench, strobed, kt) / model.attenuation
+    comparator_noise = _comparator_noise(bench) / model.attenuation
     time = np.arange(SINE_SAMPLES) * PERIOD
     sine = vdd * 10 ** (SINE_DBFS / 20) * np.sin(2 * np.pi * SINE_HZ * time)
     rng = np.random.default_rng(0)
@@ -100,9 +99,8 @@ def _probe_carries(bench: Bench, vdd: float) -> tuple[SarModel, float]:
     return model, float(charge / (inputs[0] / 2))
 
 
-def _find_trip(bench: Bench, model: SarModel, vdd: float) -> tuple[float, Data]:
-    """Bisect on real decisions. Return the residue that trips them, and the last simulation."""
-    saves = "" if "sar_comparator_noise" in bench.params else f".save {PAIR_GM} {LATCH_OUTPUT}"
+def _find_trip(bench: Bench, model: SarModel, vdd: float) -> float:
+    """Bisect on real decisions. Return the residue that trips them."""
     resolution = TRIP_RESOLUTION_LSB * 2 * vdd / CODES
     bracket: dict[bool, tuple[float, float]] = {}  # the nearest input and residue of each decision
     vin, stride = model.trial_levels()[MIDSCALE] - resolution / 2, resolution
@@ -110,7 +108,7 @@ def _find_trip(bench: Bench, model: SarModel, vdd: float) -> tuple[float, Data]:
         sequence = Sequence(vdd, vin)
         sequence.logic("sample", CLOCK, False)
         sequence.logic("compare", 2 * CLOCK, True)
-        data = bench.run(extra="\n".join([sequence.cards(stop=3 * CLOCK), LATCH_OPTIONS, saves]))
+        data = bench.run(extra="\n".join([sequence.cards(stop=3 * CLOCK), LATCH_OPTIONS]))
         decision = _at(data.v("decision"), 3 * CLOCK) / vdd
         if 0.1 < decision < 0.9:
             raise SimulationError(f"the comparator gave no logic level at an input of {vin:.3g} V")
@@ -121,23 +119,21 @@ def _find_trip(bench: Bench, model: SarModel, vdd: float) -> tuple[float, Data]:
         elif bracket[True][0] - bracket[False][0] > 1.01 * resolution:
             vin = (bracket[True][0] + bracket[False][0]) / 2
         else:
-            return (bracket[True][1] + bracket[False][1]) / 2, data
+            return (bracket[True][1] + bracket[False][1]) / 2
     raise SimulationError("the comparator gives the same decision for every input")
 
 
-def _comparator_noise(bench: Bench, strobed: Data, kt: float) -> float:
-    """Return the rms noise of one decision: stated for a model, worked out for transistors.
-
-    Until the latch takes over, the pair integrates a signal charge of v x integral(gm dt), and
-    each of its two channels a noise charge of variance 2 kT gamma x integral(gm dt).
-    """
+def _comparator_noise(bench: Bench) -> float:
+    """Return the rms noise of one decision: stated for a model, simulated for transistors."""
     if "sar_comparator_noise" in bench.params:
         return float(bench.params["sar_comparator_noise"])
-    gm, output = strobed.wave(PAIR_GM), strobed.wave(LATCH_OUTPUT)
-    time = np.linspace(2 * CLOCK, 3 * CLOCK, 10_000)
-    sag = float(bench.params["vdd"]) - np.interp(time, output.x, output.y)
-    integrating = time[: np.argmax(sag > LATCH_TAKES_OVER)]
-    integral = trapezoid(np.interp(integrating, gm.x, gm.y), integrating)
-    if not integral > 0:
-        raise SimulationError("the comparator's input pair did not conduct before its latch did")
-    return float(np.sqrt(4 * kt * CHANNEL_NOISE_FACTOR / integral))
+    outputs = "v(xcomparator.outp,xcomparator.outn)"
+    settings = {
+        "period": 2 * CLOCK,
+        "output": outputs,
+        "inputs": ["vin"],
+        "freq": 1,  # from which its 1/f noise counts
+        "noise": True,
+        "sample_when": f"{outputs}={DECIDED}",
+    }
+    return bench.periodic(settings, extra=comparator(), alone=True).number("sampled_input_rms")

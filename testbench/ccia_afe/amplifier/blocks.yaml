@@ -1,6 +1,20 @@
 # The gain stages' blocks on their own, so that a failure points at one. The clock is held.
 simulations:
   main_amplifier: {bench: main_amplifier.cir}
+  common_mode_loop:
+    bench: main_amplifier.cir
+    periodic:
+      period: 1m
+      freq: {start: 1, stop: 10meg, per_decade: 20}
+      loops: {cmfb: "xamp:sensed"}
+  main_loop:
+    bench: stage.cir
+    params: {chopping: 0, rrl: 0, dsl: 0, gain_code: 0}
+    periodic:
+      period: 1m
+      freq: {start: 1, stop: 10meg, per_decade: 20}
+      loops: {main: "xstage.xamp:outp, xstage.xamp:outn"}
+      warm_start: false
   input_range: {bench: input_range.cir}
   rf_voltage: {bench: pseudo_resistor_voltage.cir}
   rf_temperature: {bench: pseudo_resistor_temperature.cir}
@@ -14,22 +28,22 @@ specs:
     levels: [device]
     mc: false
   amplifier_phase_margin:
-    description: Main amplifier at the strongest feedback, Cf / (Cin + Cf) at the lowest gain code
-    measure: phase_margin(main_amplifier.v(outp,outn) / 16)
+    description: The main loop of a stage at its strongest feedback, which is at the lowest gain code
+    measure: phase_margin(main_loop.pstb.main)
     unit: deg
     min: 60
     levels: [device]
     mc: false
   cmfb_phase_margin:
     description: The main amplifier's common-mode loop, with 15 pF on each output
-    measure: phase_margin(-main_amplifier.v(returned) / main_amplifier.v(probed))
+    measure: phase_margin(common_mode_loop.pstb.cmfb)
     unit: deg
     min: 60
     levels: [device]
     mc: false
   cmfb_gain_margin:
     description: The same loop's gain margin
-    measure: gain_margin(-main_amplifier.v(returned) / main_amplifier.v(probed))
+    measure: gain_margin(common_mode_loop.pstb.cmfb)
     unit: dB
     min: 10
     levels: [device]
@@ -78,8 +92,8 @@ plots:
     x: {label: Frequency, unit: Hz, log: true}
     y: {label: Loop gain, unit: dB}
     curves:
-      Differential, lowest gain code: db(main_amplifier.v(outp,outn) / 16)
-      Common mode: db(main_amplifier.v(returned) / main_amplifier.v(probed))
+      Differential, lowest gain code: db(main_loop.pstb.main)
+      Common mode: db(common_mode_loop.pstb.cmfb)
     levels: [device]
   input_gm:
     title: First-stage transconductance from rail to rail

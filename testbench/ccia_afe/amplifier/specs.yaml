@@ -1,5 +1,5 @@
 # The two chopper stages against the paper, with the clock running.
-include: [ripple.yaml, blocks.yaml]
+include: [ripple.yaml, loops.yaml, blocks.yaml]
 
 simulations:
   amplifier:

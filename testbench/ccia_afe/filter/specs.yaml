@@ -5,7 +5,12 @@ simulations:
   lpf_trimmed: {bench: response.cir, python: "trim.py:trim"}
   lpf_loaded: {bench: settling.cir}
   lpf_sine: {bench: distortion.cir}
-  lpf_follower: {bench: buffer.cir}
+  lpf_follower:
+    bench: buffer.cir
+    periodic:
+      period: 1m
+      freq: {start: 0.01, stop: 10meg, per_decade: 20}
+      loops: {low: xlow.vprobe, mid: xmid.vprobe, high: xhigh.vprobe}
 
 specs:
   lpf_cutoff_min:
@@ -66,10 +71,7 @@ specs:
   lpf_buffer_gain:
     description: Least loop gain of the filter's amplifier, at mid-supply and 0.4 V from each rail
     simulation: lpf_follower
-    measure: >
-      min(at(db(v(out_low) / v(back_low)), 0.01),
-          at(db(v(out_mid) / v(back_mid)), 0.01),
-          at(db(v(out_high) / v(back_high)), 0.01))
+    measure: min(at(db(pstb.low), 0.01), at(db(pstb.mid), 0.01), at(db(pstb.high), 0.01))
     unit: dB
     min: 72
     levels: [device]
@@ -77,10 +79,7 @@ specs:
   lpf_buffer_phase_margin:
     description: Least phase margin of the filter's amplifier, at the same three levels
     simulation: lpf_follower
-    measure: >
-      min(phase_margin(-v(out_low) / v(back_low)),
-          phase_margin(-v(out_mid) / v(back_mid)),
-          phase_margin(-v(out_high) / v(back_high)))
+    measure: min(phase_margin(pstb.low), phase_margin(pstb.mid), phase_margin(pstb.high))
     unit: deg
     min: 60
     levels: [device]

@@ -1,6 +1,13 @@
 # The references and the chopper clock drive. docs/ccia-filter.md gives the reason for each limit.
 simulations:
   references: {bench: bias_reference.cir}
+  reference_loop:
+    bench: bias_reference.cir
+    periodic:
+      period: 1m
+      freq: {start: 0.1, stop: 10meg, per_decade: 20}
+      # Both of its loops pass through this gate.
+      loops: {core: "xbias.xcore.xfollower:xbias.xcore.drive"}
   references_waking: {bench: bias_startup.cir}
   clock_phases: {bench: clock_phases.cir}
 
@@ -33,7 +40,7 @@ specs:
     mc: false
   reference_phase_margin:
     description: Phase margin of the current reference's loop
-    measure: phase_margin(-references.ac.v(drive) / references.ac.v(drive_gate))
+    measure: phase_margin(reference_loop.pstb.core)
     unit: deg
     min: 60
     levels: [device]

@@ -105,3 +105,14 @@ def test_only_numbers_are_blended():
     assert _blend(old, new, 0.25) == ["m1 d1 2 0 0 n.1 w=1e-06 delvto=-0.001", old[1]]
     assert _blend(old, [new[0], "r1 x1.3 0 1k"], 0.25) is None
     assert _blend(old, new[:1], 0.25) is None
+
+
+def test_a_bench_with_parameters_follows_its_pilot_to_the_same_answer(project):
+    project.write("b.cir", PUMP)
+    periodic = "bench: b.cir, periodic: {period: 10u, output: v(out)}"
+    simulations = f"simulations: {{s: {{{periodic}}}, low: {{{periodic}, params: {{r: 1k}}}}}}\n"
+    corners = "corners: {nominal: {supply: 1}, wide: {supply: [1, 3]}}"
+    design = project.design(simulations + corners, low="{measure: mean(low.output), min: -9}")
+    outcome = sweep(design, {"supply": ["3"]}, cache=False)
+    assert outcome.simulated == 4  # itself and the pilot, each here and at nominal
+    assert outcome.results[0].value == pytest.approx(3 * 40 / 44, rel=1e-3)

@@ -117,4 +117,4 @@ def format_quantity(value: float, unit: str = "", digits: int = 4) -> str:
     if unit in ("V/s", "A/s") and abs(rounded) >= 1e4:  # as slew rates are quoted
         return f"{rounded / 1e6:.{max(digits, 6)}g} {unit[0]}/us"
     step = max(-5, min(4, math.floor(math.log10(abs(rounded)) / 3)))
-    return f"{rounded / 1000.0**step:.{digits}g} {'fpnum kMGT'[step + 5].strip()}{unit}"
+    return f"{rounded / 1000.0**step:.{max(digits, 3)}g} {'fpnum kMGT'[step + 5].strip()}{unit}"

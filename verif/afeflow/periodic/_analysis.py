@@ -137,6 +137,8 @@ class Analysis:
             circuit.signal(request.output), inputs, frequencies, sideband, request.noise
         )
         is_sampled = request.sample_at is not None or request.sample_when is not None
+        if request.sample_when:  # a crossing that never comes is better said before the work
+            time_of(request.sample_when, circuit, solution.steady.shot.orbit)
         by_ngspice, warnings = self._inner_nodes(request, is_plain=not is_sampled and not sideband)
         if by_ngspice:
             sweep, noise = ngspice_sweep(circuit, solution.linear.orbit, question)

@@ -1,13 +1,17 @@
 """Run the periodic analyses that a design file asks for."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
+from pydantic import ValidationError
 
 from afeflow._base.data import Data, Signal
+from afeflow._base.errors import InputError
 from afeflow._base.wave import Wave
+from afeflow._spice.netlist.cards import nodes_in
 from afeflow._spice.netlist.netlist import Netlist
-from afeflow._spice.ngspice.build import build
+from afeflow._spice.ngspice.build import build, check
 from afeflow.periodic._analysis import Analysis
 from afeflow.periodic._response.margins import shows_instability
 from afeflow.periodic._results import (
@@ -44,6 +48,21 @@ def run(
     data = as_data([(name, analysis.result(request)) for name, request in requests])
     data._start = analysis.solution.steady.as_neighbour().pack()
     return data
+
+
+def run_checked(netlist: Netlist, keys: Mapping[str, Any]) -> Data:
+    """The same for a netlist and settings that nothing has looked at yet."""
+    try:
+        settings = PeriodicSettings.model_validate(keys)
+    except ValidationError as error:
+        first = error.errors()[0]
+        cause = first["msg"].removeprefix("Value error, ")
+        raise InputError(f"periodic: {' '.join(map(str, first['loc']))}: {cause}") from None
+    requests = settings.requests()
+    flat, read = build(netlist), nodes_in(" ".join(each.signals for _, each in requests))
+    flat.doubts += check(netlist, flat, analyses=["noise"] * settings.noise, read=read)
+    analysis = Analysis(flat, [request for _, request in requests])
+    return as_data([(name, analysis.result(request)) for name, request in requests])
 
 
 def as_data(results: Sequence[tuple[str, Result]]) -> Data:

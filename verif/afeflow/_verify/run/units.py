@@ -92,7 +92,8 @@ def _kind(node: ast.expr, radians: set[str]) -> str | None:
 
 def _check_reads_a_result(expression: Expression, data: Mapping[str, Data]) -> None:
     """A `.param` is what the bench was told, and shows nothing of what the circuit did."""
-    names = [signal.rpartition(".")[2] for signal in expression.signals if signal != "pi"]
+    parts = [signal.partition(".") for signal in expression.signals if signal != "pi"]
+    names = [(p[2] if p[1] and p[0] in data else "".join(p)).removeprefix("param.") for p in parts]
     if any(
         "(" in name
         or ")" in name

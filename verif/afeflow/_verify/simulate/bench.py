@@ -70,6 +70,25 @@ class Bench:
         pass_on(data.warnings)
         return data
 
+    def periodic(
+        self,
+        settings: Mapping[str, Any],
+        params: Mapping[str, float] | None = None,
+        extra: object = "",
+        *,
+        alone: bool = False,
+    ) -> Data:
+        """Run periodic analyses of `deck(params, extra)`, with the keys of `periodic:`.
+
+        With `alone` the bench's own elements are left out, so that `extra` can test one block.
+        """
+        from afeflow.periodic import _signals as periodic
+
+        netlist = self._netlist(*_arguments(params, extra), alone)
+        data = periodic.run_checked(netlist, settings)
+        pass_on(data.warnings)
+        return data
+
     def _check(self, netlist: Netlist) -> tuple[str, ...]:
         """Check the circuit once for each set of cards, whatever their values."""
         if self._job.is_examined:
@@ -86,9 +105,12 @@ class Bench:
             self._doubts[shape] = tuple(check(netlist, circuit, read=words))
         return self._doubts[shape]
 
-    def _netlist(self, params: Mapping[str, float], extra: object) -> Netlist:
+    def _netlist(self, params: Mapping[str, float], extra: object, alone: bool = False) -> Netlist:
         params = {name.lower(): value for name, value in params.items()}
-        netlist = self._with_cards(extra) if isinstance(extra, str) else self._with_circuit(extra)
+        if isinstance(extra, str):
+            netlist = self._with_cards(extra, alone)
+        else:
+            netlist = self._with_circuit(extra, alone)
         for name in params:
             if name not in {*netlist.params, "temp"}:
                 hint = suggest(name, netlist.params)
@@ -101,8 +123,8 @@ class Bench:
             netlist = seeded(netlist, Sample(first, self._runs))
         return netlist.with_params(params)
 
-    def _with_cards(self, extra: str) -> Netlist:
-        netlist = self._job.netlist
+    def _with_cards(self, extra: str, alone: bool) -> Netlist:
+        netlist = _definitions(self._job.netlist) if alone else self._job.netlist
         if not extra:
             return netlist
         added = self._drawn(parse_netlist(f"*\n{extra}", name="extra"))
@@ -110,8 +132,9 @@ class Bench:
             netlist, items=netlist.items + added.items, control=netlist.control + added.control
         )
 
-    def _with_circuit(self, circuit: object) -> Netlist:
+    def _with_circuit(self, circuit: object, alone: bool) -> Netlist:
         netlist, values = self._job.whole or (self._job.netlist, {})
+        netlist = _definitions(netlist) if alone else netlist
         folder = self._procedure.parent if self._procedure else self.directory
         added = parse_netlist(deck_of(circuit), folder, "the circuit").with_params(values)
         both = self._drawn(expandable(added.after(netlist)))
@@ -138,3 +161,8 @@ class Bench:
 
 def _arguments(params: Any, extra: object) -> tuple[Mapping[str, float], object]:
     return ({}, params) if is_circuit(params) else (params or {}, extra)
+
+
+def _definitions(netlist: Netlist) -> Netlist:
+    hints = (".ic", ".nodeset")
+    return netlist.without(c for c in netlist.cards if c.text[0] != "." or c.keyword in hints)

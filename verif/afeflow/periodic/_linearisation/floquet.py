@@ -85,6 +85,8 @@ def monodromy(steps: Steps, tolerance: float, rank: int = 0) -> Monodromy:
         if span.shape[1] + _SPARE <= ends.shape[1]:
             break
         count = max(2 * _SPARE, ends.shape[1] // 2)
+    if np.abs(span).max() < 1e-3 * tolerance:
+        return Monodromy(0 * span, 0 * span)
     basis, triangle = np.linalg.qr(span[stored])
     finals = np.zeros_like(span)
     finals[stored] = basis.conj()

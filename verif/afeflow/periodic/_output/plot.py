@@ -39,7 +39,7 @@ def _panels(figure: Figure, in_time: int, in_frequency: int) -> list[Axes]:
     count = in_time + in_frequency
     figure.set_size_inches(9, 1.6 + 2.3 * count)
     panels = list(figure.subplots(count, squeeze=False)[:, 0])
-    for panel in panels[in_time:]:
+    for panel in reversed(panels[in_time:]):
         panel.set_xscale("log")
         if panel is not panels[-1]:
             panel.sharex(panels[-1])

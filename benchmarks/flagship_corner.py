@@ -1,0 +1,108 @@
+"""The flagship's periodic benches at one corner, against the first release on the same netlists.
+
+    python benchmarks/flagship_corner.py
+
+Both run `afeflow verify` on the design of that release, side by side with one worker each, so that
+they meet the same load. The nominal corner runs first, as the others start from it. Last, each
+solves one Monte Carlo sample, for its memory.
+"""
+
+import contextlib
+import json
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import NamedTuple
+
+import psutil
+
+from afeflow._spice.kits.built_in import built_in_pdk
+
+ROOT = Path(__file__).resolve().parents[1]
+RELEASE = "af8ee8e"
+# Between them they read the nine periodic benches of a corner, and no other.
+SPECS = [
+    "gain_max",
+    "cmrr",
+    "dsl_cutoff",
+    "dsl_rejection",
+    "noise_density",
+    "supply_current",
+    "floquet_multiplier",
+    "stage_gain_min",
+    "offset_gain_error",
+    "ripple_reduction",
+    "ripple_settling",
+    "psrr",
+]
+SHOWN = ["gain_max", "cmrr", "dsl_cutoff", "noise_density", "ripple_reduction", "ripple_settling"]
+
+
+SAMPLE = """
+import sys, afeflow
+afeflow.simulate(sys.argv[1], "amplifier_at_mains", level="device", sample=1, cache=False)
+"""
+
+
+class Flow(NamedTuple):
+    source: Path
+    design: Path
+    folder: Path
+
+    def run(self, *arguments: str) -> tuple[float, float]:
+        """Return the seconds that Python takes, and the most megabytes in any of its processes."""
+        own = {"PYTHONPATH": str(self.source), "AFEFLOW_CACHE": str(self.folder / "cache")}
+        start, peak = time.perf_counter(), 0
+        with tempfile.TemporaryFile("w+") as log:
+            command = [sys.executable, *arguments]
+            process = psutil.Popen(command, env=os.environ | own, stdout=log, stderr=log)
+            while process.poll() is None:
+                with contextlib.suppress(psutil.Error):
+                    peak = max([peak, *(p.memory_info().rss for p in process.children(True))])
+                time.sleep(0.05)
+            log.seek(0)
+            if process.returncode:
+                sys.exit(f"{' '.join(command)} failed:\n{log.read()[-2000:]}")
+        return time.perf_counter() - start, peak / 1e6
+
+    def corners(self, processes: list[str]) -> tuple[float, dict[str, float]]:
+        """Return the seconds for each corner, and the values at the last."""
+        command = ["-m", "afeflow", "verify", str(self.design), "--level", "device", "--jobs", "1"]
+        command += ["--corners", "pvt", "--corner=vdd=3.3", "--corner=temp=27"]
+        command += [f"--corner=process={name}" for name in processes]
+        command += [*(f"--spec={name}" for name in SPECS), "--out", str(self.folder / "out")]
+        seconds, _ = self.run(*command)
+        rows = json.loads((self.folder / "out/results.json").read_text())["results"]
+        return seconds / len(processes), {row["spec"]: row["value"] for row in rows}
+
+
+def main() -> None:
+    built_in_pdk("gf180mcu").models()
+    with tempfile.TemporaryDirectory() as name, ThreadPoolExecutor() as pool:
+        folder = Path(name)
+        archive = folder / "release.tar"
+        if subprocess.run(["git", "-C", ROOT, "archive", "-o", archive, RELEASE]).returncode:
+            sys.exit(f"This needs the git history, with commit {RELEASE}.")
+        shutil.unpack_archive(archive, folder / "release")
+        design = folder / "release/testbench/ccia_afe/design.yaml"
+        flows = [
+            Flow(folder / "release/verif", design, folder / "old"),
+            Flow(ROOT / "verif", design, folder / "new"),
+        ]
+        for processes in (["typical"], ["ff", "ss", "fs", "sf"]):
+            (before, old), (after, new) = pool.map(Flow.corners, flows, [processes] * 2)
+            print(f"{', '.join(processes)}: {before:.1f} s a corner at {RELEASE}, ", end="")
+            print(f"{after:.1f} s now, {before / after:.1f} x", flush=True)
+            print(*(f"  {spec}: {old[spec]:.6g}, now {new[spec]:.6g}" for spec in SHOWN), sep="\n")
+        costs = pool.map(lambda flow: flow.run("-c", SAMPLE, str(design)), flows)
+        for label, (seconds, megabytes) in zip((f"at {RELEASE}", "now"), costs, strict=True):
+            print(f"a sample and its corner {label}: {seconds:.0f} s, {megabytes:.0f} MB")
+
+
+if __name__ == "__main__":
+    main()
