@@ -6,7 +6,7 @@ ARGS ?=
 SAMPLES ?= 30
 export AFEFLOW_CACHE ?= $(CURDIR)/build/cache
 
-.PHONY: verify test lint corners mc layout bench docs test-ngspice46 clean run-tools test-tools
+.PHONY: verify test lint corners mc yield layout bench docs test-ngspice46 clean run-tools test-tools
 .NOTPARALLEL:
 
 verify: run-tools
@@ -33,6 +33,10 @@ corners: run-tools
 
 mc: run-tools
 	$(BIN)/afeflow verify ccia_afe --level device --mc $(SAMPLES) --out build/mc $(ARGS)
+
+yield: run-tools
+	$(BIN)/afeflow verify ccia_afe --level device --mc 10000 --linear --true-samples $(SAMPLES) \
+		--out build/yield $(ARGS)
 
 layout: run-tools
 	$(BIN)/afeflow layout ccia_afe --out build/layout $(ARGS)

@@ -62,7 +62,8 @@ specs:
     note: the fixture, the tolerances and the DRL's gain are assumed
   common_mode_peaking:
     description: Of the input pair. Its input capacitance over C4 gives 5.1 dB; more is ringing
-    measure: max(db(drl_typical.v(xboard.xcircuit.first_p) / drl_typical.v(inp)))
+    bench: ../common/benches/loop.cir
+    measure: max(db(v(xboard.xcircuit.first_p) / v(inp)))
     unit: dB
     max: 6
 

@@ -11,7 +11,7 @@ from afeflow._verify.design.load import load_design
 from afeflow._verify.results.result import exit_status
 from afeflow._verify.run.cache import Cache
 from afeflow._verify.run.listener import Listener
-from afeflow._verify.run.runner import Options
+from afeflow._verify.run.options import Options
 from afeflow.layout._deck import Deck
 from afeflow.layout._inspection import inspect_cell
 from afeflow.layout._klayout.markers import read_markers

@@ -28,6 +28,7 @@ def parameters(name, function):
         where = "" if each.kind is each.KEYWORD_ONLY else f" at {place}"
         default = "" if each.default is each.empty else f" = {each.default!r}"
         yield f"{name}({each.name}{where}{default})"
+        yield f"{name}({each.name}{where})"  # an argument may gain a default
 
 
 def python_names():

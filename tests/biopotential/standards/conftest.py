@@ -5,7 +5,7 @@ import pytest
 from afeflow._biopotential.standards.assess import assess
 from afeflow._biopotential.standards.limits import load_standards
 from afeflow._verify.design.load import load_design
-from afeflow._verify.run.runner import Options
+from afeflow._verify.run.options import Options
 
 REFERENCE = Path(__file__).with_name("reference.cir")
 

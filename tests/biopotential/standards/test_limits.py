@@ -5,7 +5,7 @@ from afeflow._biopotential.standards.assess import assess
 from afeflow._biopotential.standards.limits import TEST_NAMES, load_standards
 from afeflow._biopotential.standards.plan import rows_of
 from afeflow._verify.design.load import load_design
-from afeflow._verify.run.runner import Options
+from afeflow._verify.run.options import Options
 
 
 def test_the_built_in_standards_use_every_test():

@@ -12,7 +12,7 @@ from afeflow._verify.plan.plan import Selection
 from afeflow._verify.report.page import report_html
 from afeflow._verify.results.outcome import Outcome
 from afeflow._verify.results.words import value_text
-from afeflow._verify.run.runner import Options
+from afeflow._verify.run.options import Options
 
 PLOT = """
     corners: {wide: {r: [900, 1.2k]}}

@@ -15,7 +15,8 @@ from afeflow._verify.plan.job import Job
 from afeflow._verify.plan.plan import Selection, make_plans
 from afeflow._verify.run.cache import Cache, entries
 from afeflow._verify.run.fingerprint import cache_key, code_digest
-from afeflow._verify.run.runner import Options, run
+from afeflow._verify.run.options import Options
+from afeflow._verify.run.runner import run
 from afeflow.periodic._settings import PeriodicSettings
 
 SWEEP = "corners: {nominal: {r: {start: 900, stop: 1100, points: %d}}}"

@@ -8,7 +8,7 @@ from scipy import stats
 import afeflow
 from afeflow import InputError
 from afeflow._spice.netlist.draws import Sample
-from afeflow._verify.results.summary import Yield
+from afeflow._verify.results.yields import Yield
 
 SPREAD = "tolerances: {r: {sigma: 5%}}"
 

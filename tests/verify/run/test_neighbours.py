@@ -8,7 +8,8 @@ import afeflow
 from afeflow._verify.design.load import load_design
 from afeflow._verify.plan.corners import Corners
 from afeflow._verify.plan.plan import Selection, make_plans
-from afeflow._verify.run.runner import Options, run
+from afeflow._verify.run.options import Options
+from afeflow._verify.run.runner import run
 from afeflow.periodic._steady_state.neighbour import _blend
 
 # Charged through r for a quarter of each period, and loaded all the time.

@@ -4,7 +4,7 @@ import contextlib
 import hashlib
 import os
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from afeflow._base.errors import InputError
@@ -51,10 +51,11 @@ def staged_output(path: Path) -> Iterator[Path]:
             scratch.unlink()
 
 
-def write_output(path: Path, content: str | bytes) -> None:
-    """Write one output file."""
-    with staged_output(path) as scratch:
-        scratch.write_bytes(content.encode() if isinstance(content, str) else content)
+def write_output(path: Path, content: str | bytes | Iterable[str]) -> None:
+    """Write one output file, which may come in pieces."""
+    with staged_output(path) as scratch, scratch.open("wb") as file:
+        for piece in [content] if isinstance(content, str | bytes) else content:
+            file.write(piece.encode() if isinstance(piece, str) else piece)
 
 
 def _entry(path: Path, name: str) -> str:

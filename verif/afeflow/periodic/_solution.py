@@ -13,7 +13,7 @@ from afeflow._base.errors import SimulationError
 from afeflow._base.wave import Array
 from afeflow.periodic._circuit.equations import Circuit
 from afeflow.periodic._linearisation.fast_modes import hidden_growth
-from afeflow.periodic._linearisation.floquet import monodromy
+from afeflow.periodic._linearisation.floquet import Monodromy, monodromy
 from afeflow.periodic._linearisation.inner_nodes import worst_device
 from afeflow.periodic._linearisation.radau import Steps
 from afeflow.periodic._orbit.edges import LEAP
@@ -120,7 +120,9 @@ class Solution:
             spectrum = Spectrum(steps, matrix, self._outputs)
             if steady.is_at_rest:
                 return _against_finer_steps(spectrum, steps)
-            check_modes(steady, spectrum)
+            # A mode may be too slow for one period of ngspice to show.
+            if len(slow := check_modes(steady, spectrum)) and (coarser := self.coarser()):
+                spectrum.errors[slow] = _distances(spectrum, self._tangent(coarser).matrix)[slow]
             excess = (spectrum.errors / allowed_errors(spectrum.multipliers)).max(initial=0)
             if excess < 1 or round_ == _MODE_ROUNDS or (round_ > 2 and excess > 0.7 * last):
                 break
@@ -134,11 +136,15 @@ class Solution:
 
 def _against_finer_steps(spectrum: Spectrum, steps: Steps) -> Spectrum:
     """At rest there is no orbit to be wrong, only our own steps."""
-    if len(sizes := np.abs(spectrum.multipliers)):
+    if len(spectrum.multipliers):
         finer = Steps(steps.system, np.linspace(0, steps.edges[-1], 2 * steps.count + 1))
-        others = np.abs(np.linalg.eigvals(monodromy(finer, 1e-11).core))
-        spectrum.errors = 1.5 * np.abs(sizes[:, None] - others).min(1)
+        spectrum.errors = _distances(spectrum, monodromy(finer, 1e-11))
     return spectrum
+
+
+def _distances(spectrum: Spectrum, other: Monodromy) -> Array:
+    others = np.abs(np.linalg.eigvals(other.core))
+    return np.asarray(1.5 * np.abs(np.abs(spectrum.multipliers)[:, None] - others).min(1))
 
 
 def mode_warnings(modes: tuple[Mode, ...]) -> list[str]:

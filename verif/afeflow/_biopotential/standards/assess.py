@@ -10,7 +10,8 @@ from afeflow._biopotential.standards.plan import StandardsPlan, rows_of
 from afeflow._verify.design.model import Design
 from afeflow._verify.results.outcome import Outcome
 from afeflow._verify.run.listener import Listener
-from afeflow._verify.run.runner import Options, run
+from afeflow._verify.run.options import Options
+from afeflow._verify.run.runner import run
 
 MATRIX_FILE = "matrix.md"
 

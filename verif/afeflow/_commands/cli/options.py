@@ -107,7 +107,7 @@ def finish(outcome: "Outcome", out: Path, is_cached: bool) -> NoReturn:
     try:
         write_folder(outcome, out, is_cached)
     finally:
-        print_results(outcome.results)
+        print_results(outcome)
     counts = f"{outcome.simulated:,} simulated, {outcome.cached:,} from the cache"
     print(f"\n{tally(outcome.results)} ({counts})\nReport: {out / REPORT}")
     raise typer.Exit(exit_status(outcome.results))

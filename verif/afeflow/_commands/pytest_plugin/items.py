@@ -14,7 +14,8 @@ from afeflow._verify.design.load import load_design
 from afeflow._verify.plan.plan import Case, Plan, Selection, make_plans
 from afeflow._verify.results.result import Result, corner_text
 from afeflow._verify.results.words import describe
-from afeflow._verify.run.runner import Options, run
+from afeflow._verify.run.options import Options
+from afeflow._verify.run.runner import run
 
 # A spec, its level, its corner in words, and its sample.
 Point = tuple[str, str, str, int | None]

@@ -16,7 +16,7 @@ Corners = str | Mapping[str, Any] | Sequence[Mapping[str, Any]]
 _GIVEN = "given"
 _WHOLE, _TEXT, _PATH = (Integral, "a whole number"), (str, "text"), (str | PathLike, "a path")
 _TYPES: dict[str, tuple[Any, str]] = {
-    **dict.fromkeys(("mc", "seed", "jobs", "sample"), _WHOLE),
+    **dict.fromkeys(("mc", "true_samples", "seed", "jobs", "sample"), _WHOLE),
     **dict.fromkeys(("scheduler", "level", "simulation"), _TEXT),
     **dict.fromkeys(("out", "design"), _PATH),
     "timeout": (Real, "a number of seconds"),

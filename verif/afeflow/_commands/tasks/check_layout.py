@@ -7,7 +7,7 @@ from afeflow._verify.design.model import LAYOUT_LEVEL, Design
 from afeflow._verify.plan.plan import Selection
 from afeflow._verify.results.outcome import Outcome
 from afeflow._verify.run.listener import Listener
-from afeflow._verify.run.runner import Options
+from afeflow._verify.run.options import Options
 from afeflow.layout._deck import Deck
 from afeflow.layout._output.publish import Publisher
 from afeflow.layout._own_cell import check_own_cell

@@ -15,7 +15,8 @@ from afeflow._verify.design.specs import Spec
 from afeflow._verify.plan.plan import Selection, make_plans
 from afeflow._verify.results.words import cause_text
 from afeflow._verify.run.listener import Listener
-from afeflow._verify.run.runner import Options, run
+from afeflow._verify.run.options import Options
+from afeflow._verify.run.runner import run
 
 _SPEC = "afeflow.simulate"
 

@@ -20,7 +20,8 @@ from afeflow._verify.report.folder import check_folder, write_folder
 from afeflow._verify.results.outcome import Outcome
 from afeflow._verify.results.result import Result
 from afeflow._verify.run.listener import Listener
-from afeflow._verify.run.runner import Options, run
+from afeflow._verify.run.options import Options
+from afeflow._verify.run.runner import run
 
 
 def load_designs(names: Sequence[str | Path]) -> list[Design]:
@@ -69,6 +70,8 @@ def verify(
     strict: bool = False,
     params: Mapping[str, float | str] | None = None,
     sample: int | None = None,
+    linear: bool = False,
+    true_samples: int | None = None,
 ) -> list[Result]:
     """Do what `afeflow verify` does, silently, and return the results.
 
@@ -87,6 +90,8 @@ def verify(
         strict: Make each warning that is not waived an error.
         params: Values for top-level `.param`s and `temp`, over the corner's.
         sample: Run this Monte Carlo sample alone.
+        linear: Work the samples of `mc` out from sensitivities.
+        true_samples: With `linear`, how many samples a spec gets that needs true ones.
 
     Raises:
         InputError: A file or argument is wrong. A failed simulation does not raise: its results
@@ -97,11 +102,20 @@ def verify(
             print(result.spec, result.corner, result.value, result.status)
     """
     check_types(
-        mc=mc, seed=seed, jobs=jobs, sample=sample, timeout=timeout, scheduler=scheduler, out=out
+        mc=mc,
+        true_samples=true_samples,
+        seed=seed,
+        jobs=jobs,
+        sample=sample,
+        timeout=timeout,
+        scheduler=scheduler,
+        out=out,
     )
     loaded, name = with_corners(load_designs(designs), corners)
     chosen = listed("specs", specs), listed("levels", levels)
-    selection = Selection(name, {}, *chosen, mc, sample, seed, param_values(params))
+    selection = Selection(
+        name, {}, *chosen, mc, sample, seed, param_values(params), linear, true_samples
+    )
     options = Options(jobs, timeout, scheduler, cache, strict=strict)
     folder = None if out is None else Path(out)
     if folder:

@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import count
 from statistics import NormalDist
+from typing import Literal, NamedTuple
 
 from afeflow._base.quantity import parse_spice_number
 from afeflow._spice.netlist.cards import (
@@ -26,9 +27,38 @@ from afeflow._spice.netlist.netlist import FUNCTION, Item, Netlist, Subcircuit, 
 _RANDOM = re.compile(r"(?i)(?<![\w.])(agauss|gauss|aunif|unif|limit)\s*\(")
 _LARGE = 5000  # characters
 _ARGUMENT_COUNTS = {"agauss": 3, "gauss": 3, "aunif": 2, "unif": 2, "limit": 2}
+_KINDS: dict[str, Literal["normal", "uniform", "sign"]] = {
+    "agauss": "normal",
+    "gauss": "normal",
+    "aunif": "uniform",
+    "unif": "uniform",
+    "limit": "sign",
+}
 # Noise that ngspice makes itself, in a source or in a control block.
 _OWN_NOISE = re.compile(r"(?i)\b(trnoise|trrandom)\b")
 _OWN_DRAW = re.compile(r"(?i)\b(sgauss|sunif|rnd|poisson|exponential)\s*\(|\b(gauss|unif)=")
+
+
+class Draw(NamedTuple):
+    """One random number of a netlist.
+
+    Attributes:
+        kind: A standard normal one, one between -1 and 1, or either of those two ends.
+        scope: The path of the instance that it can change, or "" if it can change any.
+    """
+
+    name: str
+    kind: Literal["normal", "uniform", "sign"]
+    scope: str = ""
+
+    @property
+    def sigma(self) -> float:
+        return 3**-0.5 if self.kind == "uniform" else 1.0
+
+    @property
+    def instance(self) -> str:
+        """Its scope or, for one that can change any instance, its parameter or model."""
+        return self.scope or self.name.partition("#")[0].removeprefix(".param.")
 
 
 @dataclass(frozen=True)
@@ -37,6 +67,12 @@ class Sample:
 
     seed: int
     index: int
+
+    def value(self, draw: Draw) -> float:
+        if draw.kind == "normal":
+            return self.normal(draw.name)
+        even = self.uniform(draw.name)
+        return even if draw.kind == "uniform" else 1 if even > 0 else -1
 
     def uniform(self, name: str) -> float:
         """Return this sample's draw for `name`, between -1 and 1."""
@@ -125,8 +161,8 @@ class _Drawer:
         self._sample = sample
         self._copies = count()
         self._varies: dict[int, bool] = {}
-        self._shared: dict[int, tuple[str, list[tuple[str, str]]]] = {}
-        self._slots: list[tuple[str, str]] | None = None  # the draws of a shared copy being made
+        self._shared: dict[int, tuple[str, list[Draw]]] = {}
+        self._slots: list[Draw] | None = None  # the draws of a shared copy being made
 
     def block(self, items: tuple[Item, ...], path: str, outer: list[_Scope]) -> tuple[Item, ...]:
         copies: list[Item] = []
@@ -148,7 +184,10 @@ class _Drawer:
         pins = head.lower().removesuffix("params:").split()[:-1]
         if id(definition) in self._shared or self._can_share(definition, visible):
             name, slots = self._shared_copy(definition, visible)
-            draws = (self._number(function, path + inner) for function, inner in slots)
+            draws = (
+                self._number(Draw(path + own.name, own.kind, (path + own.scope).rstrip(".")))
+                for own in slots
+            )
             pairs += [(f"afeflow_draw{index}", draw) for index, draw in enumerate(draws)]
             return card.rewritten(join_assignments(" ".join([*pins, name]), pairs))
         name = f"{definition.name}_mc{next(self._copies)}"
@@ -168,11 +207,9 @@ class _Drawer:
             inner and self._is_varying(inner, where) for inner, where in calls
         )
 
-    def _shared_copy(
-        self, definition: Subcircuit, visible: list[_Scope]
-    ) -> tuple[str, list[tuple[str, str]]]:
+    def _shared_copy(self, definition: Subcircuit, visible: list[_Scope]) -> tuple[str, list[Draw]]:
         if id(definition) not in self._shared:
-            slots: list[tuple[str, str]] = []
+            slots: list[Draw] = []
             self._slots = slots
             body = self.block(definition.body, "", visible)
             self._slots = None
@@ -186,15 +223,13 @@ class _Drawer:
             self._shared[id(definition)] = name, slots
         return self._shared[id(definition)]
 
-    def _number(self, function: str, name: str) -> str:
+    def _number(self, draw: Draw) -> str:
         """Return a draw for a spread of 1, or the parameter that will hold it."""
         if self._slots is not None:
-            self._slots.append((function, name))
+            self._slots.append(draw)
             return f"afeflow_draw{len(self._slots) - 1}"
-        if function.endswith("gauss"):
-            return str(self._sample.normal(name))
-        draw = self._sample.uniform(name)
-        return f"{draw:.10f}" if function != "limit" else "1" if draw > 0 else "-1"
+        value = self._sample.value(draw)
+        return f"{value:.10f}" if draw.kind == "uniform" else str(value)
 
     def _is_varying(self, definition: Subcircuit, visible: list[_Scope]) -> bool:
         if id(definition) not in self._varies:
@@ -222,7 +257,9 @@ class _Drawer:
             uses[name] = uses.get(name, 0) + 1
             name = f"{name}#{uses[name]}"
             divisor = f"/{_sigmas(arguments[2])}" if function.endswith("gauss") else ""
-            deviation = f"({spread}){divisor}*({self._number(function, name)})"
+            scope = path.rstrip(".") if card.keyword[0] == "." else path + owner
+            number = self._number(Draw(name, _KINDS[function], scope))
+            deviation = f"({spread}){divisor}*({number})"
             relative = function in ("gauss", "unif")
             return f"(({mean})*(1+{deviation}))" if relative else f"(({mean})+{deviation})"
 

@@ -64,7 +64,7 @@ class Generator(NamedTuple):
 Job = tuple[Specimen, Array]  # with the pins' voltages, a row for each bias
 
 
-class _Copy(NamedTuple):
+class Copy(NamedTuple):
     job: int
     specimen: Specimen
     rows: range
@@ -107,7 +107,7 @@ def generators(jobs: Sequence[Job], options: str) -> list[dict[str, Generator]]:
     """
     spice = session()
     readings: list[dict[str, Array]] = [{} for _ in jobs]
-    for copies in _decks(jobs):
+    for copies in decks(jobs):
         spice.load(_deck(copies, options, _noise_network()))
         names: list[re.Match[str]] = []
 
@@ -162,9 +162,9 @@ def _decode(readings: Array, pins: int) -> Generator:
 
 def _branch_readings(
     jobs: Sequence[Job], options: str, analysis: str
-) -> Iterator[tuple[_Copy, Array]]:
+) -> Iterator[tuple[Copy, Array]]:
     spice = session()
-    for copies in _decks(jobs):
+    for copies in decks(jobs):
         names = [
             f"v{index}_{pin}#branch"
             for index, copy in enumerate(copies)
@@ -185,18 +185,18 @@ def _branch_readings(
             start = end
 
 
-def _decks(jobs: Sequence[Job]) -> Iterator[list[_Copy]]:
+def decks(jobs: Sequence[Job]) -> Iterator[list[Copy]]:
     """Share the biases among copies, and put copies with like work and models in one deck."""
     copies = []
     for index, (specimen, biases) in enumerate(jobs):
         parts = math.ceil(len(biases) / _BIASES_A_COPY)
-        copies += [_Copy(index, specimen, range(part, len(biases), parts)) for part in range(parts)]
+        copies += [Copy(index, specimen, range(part, len(biases), parts)) for part in range(parts)]
     copies.sort(key=lambda copy: (int(2 * math.log2(len(copy.rows))), copy.specimen.models))
     for start in range(0, len(copies), _COPIES_A_DECK):
         yield copies[start : start + _COPIES_A_DECK]
 
 
-def _deck(copies: Sequence[_Copy], options: str, network: Sequence[str]) -> str:
+def _deck(copies: Sequence[Copy], options: str, network: Sequence[str]) -> str:
     models = dict.fromkeys(model for copy in copies for model in copy.specimen.models)
     lines = ["probe", *models, *network]
     for index, (_, specimen, _) in enumerate(copies):
@@ -209,7 +209,7 @@ def _deck(copies: Sequence[_Copy], options: str, network: Sequence[str]) -> str:
 
 
 def _rounds(
-    spice: Session, jobs: Sequence[Job], copies: Sequence[_Copy], read: Callable[[], Array]
+    spice: Session, jobs: Sequence[Job], copies: Sequence[Copy], read: Callable[[], Array]
 ) -> Iterator[Array]:
     """Set every copy to its next bias and take a reading, until all are done."""
     command = spice.library.ngSpice_Command

@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 from afeflow._base.errors import InputError
 from afeflow._base.fields import BenchFile, FunctionRef
-from afeflow._spice.netlist.cards import bare
-from afeflow._spice.netlist.draws import Sample, at_mean, drawn, has_own_noise, seeded
+from afeflow._spice.netlist.draws import Draw, Sample, at_mean, has_own_noise, seeded
 from afeflow._spice.netlist.hierarchy import expandable
 from afeflow._spice.netlist.netlist import Netlist
 from afeflow._spice.netlist.read import KitParts, parse_netlist, read_library, read_netlist
 from afeflow._spice.netlist.settings import as_commands, beside
+from afeflow._spice.netlist.variation import Spread, Variation
 from afeflow._verify.design.corners import CornerValue
 from afeflow._verify.design.model import Design
 from afeflow._verify.plan.python_bench import written_by
@@ -54,28 +54,34 @@ class Decks:
         base = self._base(
             bench, level, corner, mismatch=bool(sample) and with_mismatch, whole=whole
         )
-        values = {**corner, **{name.lower(): value for name, value in (params or {}).items()}}
-        values.pop("process", None)
-        for card in base.settled.control:
-            altered = re.match(r"alterparam\s+(\w+)\s*=", card.text.lower())
-            if altered and altered[1] in values:
-                raise InputError(
-                    f"{card.place}: this command would override the design file's {altered[1]}. "
-                    "Remove one of them."
-                )
+        values = _values(base, corner, params)
         if sample:
-            pdk = self._design.level(level).pdk
-            switches = pdk.monte_carlo if pdk and with_mismatch else {}
-            netlist = base.random.with_params({**switches, **values})
-            netlist = self._with_tolerances(netlist, sample)
-            netlist = netlist if whole else drawn(netlist, sample)
+            variation = self._variation(base, level, values, with_mismatch)
+            netlist = variation.of(sample, only_spreads=whole)
         else:
             netlist = base.settled.with_params(values)
-        if base.has_own_noise:
-            netlist = seeded(netlist, sample or Sample(self._seed, -1))
-        if "temp" in values:
-            netlist = netlist.at_temperature(float(values["temp"]))
-        return netlist
+            netlist = netlist.at_temperature(float(values["temp"])) if "temp" in values else netlist
+        return seeded(netlist, sample or Sample(self._seed, -1)) if base.has_own_noise else netlist
+
+    def variation(
+        self, bench: BenchFile | None, level: str, corner: Corner, params: Mapping[str, float]
+    ) -> Variation:
+        """Return what the samples of a bench are drawn from."""
+        base = self._base(bench, level, corner, mismatch=True)
+        return self._variation(base, level, _values(base, corner, params), with_mismatch=True)
+
+    def _variation(self, base: _Base, level: str, values: Corner, with_mismatch: bool) -> Variation:
+        pdk = self._design.level(level).pdk
+        switches = pdk.monte_carlo if pdk and with_mismatch else {}
+        spreads = tuple(
+            Spread(
+                Draw(name.lower(), "normal" if each.sigma else "uniform"),
+                *(each.sigma or each.uniform or (0, False)),
+            )
+            for name, each in self._design.tolerances.items()
+        )
+        celsius = float(values["temp"]) if "temp" in values else None
+        return Variation(base.random.with_params({**switches, **values}), spreads, celsius)
 
     def undrawn(self, bench: BenchFile | None, level: str, corner: Corner) -> Netlist:
         """Return a bench at a level, with its random functions as they were written."""
@@ -160,18 +166,15 @@ class Decks:
             self._files[key] = read(pdk.own_part if pdk else None)
         return self._files[key]
 
-    def _with_tolerances(self, netlist: Netlist, sample: Sample) -> Netlist:
-        numbers = netlist.numeric_params() if self._design.tolerances else {}
-        values: dict[str, float | str] = {}
-        for written, tolerance in self._design.tolerances.items():
-            name = written.lower()
-            if name not in netlist.params:
-                continue
-            amount, is_relative = tolerance.sigma or tolerance.uniform or (0, False)
-            step = amount * (sample.normal(name) if tolerance.sigma else sample.uniform(name))
-            if name in numbers:
-                values[name] = numbers[name] * (1 + step) if is_relative else numbers[name] + step
-            else:
-                formula = bare(netlist.params[name])
-                values[name] = f"{{{formula}{f'*(1+({step}))' if is_relative else f'+({step})'}}}"
-        return netlist.with_params(values)
+
+def _values(base: _Base, corner: Corner, params: Mapping[str, float] | None) -> Corner:
+    values = {**corner, **{name.lower(): value for name, value in (params or {}).items()}}
+    values.pop("process", None)
+    for card in base.settled.control:
+        altered = re.match(r"alterparam\s+(\w+)\s*=", card.text.lower())
+        if altered and altered[1] in values:
+            raise InputError(
+                f"{card.place}: this command would override the design file's {altered[1]}. "
+                "Remove one of them."
+            )
+    return values

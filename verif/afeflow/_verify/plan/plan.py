@@ -8,6 +8,7 @@ from pathlib import Path
 from afeflow._base.errors import InputError, suggest
 from afeflow._base.fields import BenchFile, FunctionRef
 from afeflow._spice.netlist.draws import Sample
+from afeflow._spice.netlist.variation import Variation
 from afeflow._verify.design.corners import CORNER_NAME
 from afeflow._verify.design.model import DEFAULT_LEVEL, LAYOUT_LEVEL, NOMINAL, Design, Simulation
 from afeflow._verify.plan.bundle import Bundle, gather
@@ -41,12 +42,18 @@ class Selection:
     only_sample: int | None = None
     seed: int = 0
     params: Mapping[str, float] = field(default_factory=dict)
+    is_linear: bool = False
+    true_samples: int | None = None
 
     def __post_init__(self) -> None:
         if self.mc is not None and self.mc < 1:
             raise InputError(f"--mc {self.mc}: at least one sample is needed")
         if (self.mc or 0) > MAX_RESULTS:
             raise InputError(f"--mc {self.mc}: the limit is {MAX_RESULTS:,} samples")
+        if self.is_linear and (not self.mc or self.only_sample is not None):
+            raise InputError("--linear needs --mc N, and takes no --sample")
+        if self.true_samples is not None and (not self.is_linear or self.true_samples < 1):
+            raise InputError("--true-samples needs --linear, and a count of at least 1")
         if self.seed < 0 or (self.only_sample or 0) < 0:
             raise InputError("--seed and --sample cannot be negative")
 
@@ -83,6 +90,8 @@ class Case:
     @property
     def label(self) -> Corner:
         """The corner as results show it."""
+        if CORNER_NAME not in self.corner:
+            return self.corner  # shared by the rows of all its samples
         key = CORNER_NAME if "name" in self.corner else "name"
         return {key if name == CORNER_NAME else name: value for name, value in self.corner.items()}
 
@@ -156,6 +165,11 @@ class Plan:
             if python and _uses_pyspice(bundle)
             else None,
         )
+
+    def variation(self, simulation: Simulation, level: str, corner: Corner) -> Variation:
+        found = self.decks.variation(simulation.bench, level, corner, self.params(simulation))
+        figures = self._device_figures.get(simulation.bench)
+        return replace(found, netlist=found.netlist.saving(figures)) if figures else found
 
     def _whole(
         self, simulation: Simulation, level: str, corner: Corner, sample: Sample | None

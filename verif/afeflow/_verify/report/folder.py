@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from afeflow._base.output import check_output, write_output
-from afeflow._verify.results.files import RESULTS_JSON, csv_text, json_text, junit_text
+from afeflow._verify.results.files import RESULTS_JSON, csv_lines, json_lines, junit_lines
 from afeflow._verify.results.outcome import Outcome
 from afeflow._verify.run.cache import Cache
 
@@ -20,9 +20,9 @@ def check_folder(folder: Path) -> None:
 def write_folder(outcome: Outcome, folder: Path, is_cached: bool = False) -> None:
     from afeflow._verify.report.page import report_html
 
-    write_output(folder / RESULTS_JSON, json_text(outcome))
-    write_output(folder / "results.csv", csv_text(outcome.results))
-    write_output(folder / "junit.xml", junit_text(outcome.results))
+    write_output(folder / RESULTS_JSON, json_lines(outcome))
+    write_output(folder / "results.csv", csv_lines(outcome.results))
+    write_output(folder / "junit.xml", junit_lines(outcome.results))
     for name, content in outcome.files.items():
         write_output(folder / name, content)
     # The run has warned already if the cache cannot be written.

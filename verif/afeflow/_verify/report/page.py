@@ -9,11 +9,11 @@ import jinja2
 
 from afeflow._verify.design.model import Design
 from afeflow._verify.design.plots import Plot
+from afeflow._verify.report.causes import causes_of, yield_sentences
 from afeflow._verify.report.rows import Row, rows_by_design
 from afeflow._verify.results import words
 from afeflow._verify.results.outcome import Outcome, Picture, Traces
 from afeflow._verify.results.result import Result, exit_status, point_text
-from afeflow._verify.results.summary import CONFIDENCE, design_yields
 from afeflow._verify.run.cache import Cache
 
 # Each spec lists its worst points only, so that the page stays quick to open for any sweep.
@@ -30,6 +30,8 @@ def report_html(outcome: Outcome, cache: Cache | None = None) -> str:
             "rows": rows,
             "is_sweep": any(len(row.summary.results) > 1 for row in rows),
             "is_sampled": any(row.share for row in rows),
+            "yields": list(yield_sentences([r for r in outcome.results if r.design == name])),
+            "causes": [causes_of(outcome, row) for row in rows],
             "has_paper": any(row.paper for row in rows),
             "pictures": list(_pictures(outcome, name, designs.get(name), rows, cache)),
             "warnings": words.specs_by_warning(r for r in outcome.results if r.design == name),
@@ -56,8 +58,6 @@ def report_html(outcome: Outcome, cache: Cache | None = None) -> str:
         status={0: "pass", 1: "fail", 3: "error"}[exit_status(outcome.results)],
         has_shortfall=any(result.status == "expected_fail" for result in outcome.results),
         has_warning=any(result.warnings for result in outcome.results),
-        yields=design_yields(outcome.results),
-        confidence=f"{CONFIDENCE:.0%}",
         listed=MAX_LISTED_POINTS,
         words=words,
     )

@@ -47,6 +47,10 @@ class Progress(Listener):
         if self._is_live:
             self._bar.start()
 
+    def expect(self, more: int) -> None:
+        task = self._bar.tasks[-1]
+        self._bar.update(task.id, total=(task.total or 0) + more)
+
     def measured(self, result: Result | None, /) -> None:
         self._done += 1
         if result and result.status in ("fail", "error"):
@@ -55,6 +59,8 @@ class Progress(Listener):
             cause = (
                 (result.design, result.spec, result.message)
                 if result.value is None
+                else (result.design, result.spec, result.level)
+                if result.sample is not None
                 else self._failures
             )
             if cause in self._said or len(self._said) > _MAX_FAILURE_LINES:

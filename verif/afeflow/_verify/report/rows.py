@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from afeflow._verify.results.result import Result, point_text
-from afeflow._verify.results.summary import Summary, summarise, yield_of
+from afeflow._verify.results.result import LINEAR, SIMULATED, Result, corner_text, point_text
+from afeflow._verify.results.summary import Summary, summarise
 from afeflow._verify.results.words import (
     amount,
     cause_text,
@@ -13,6 +13,7 @@ from afeflow._verify.results.words import (
     value_text,
     verdict_text,
 )
+from afeflow._verify.results.yields import yield_of
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,8 @@ class Row:
     margin: str = ""
     where: str = ""
     share: str = ""
+    cpk: str = ""
+    method: str = ""
 
 
 def rows_by_design(results: Sequence[Result]) -> dict[str, list[Row]]:
@@ -51,6 +54,9 @@ def _row(summary: Summary) -> Row:
             sweep["where"] = point_text(worst)
         if summary.is_sampled and summary.has_limit:
             sweep["share"] = str(yield_of(summary.results))
+            sweep["cpk"] = "" if (cpk := weakest_corner(summary).cpk) is None else f"{cpk:.3g}"
+        if any(each.method != SIMULATED for each in summary.results):
+            sweep["method"] = LINEAR
     return Row(
         summary,
         worst.spec,
@@ -65,10 +71,16 @@ def _row(summary: Summary) -> Row:
     )
 
 
+def weakest_corner(summary: Summary) -> Summary:
+    """Return the corner with the lowest Cpk or, without limits, the widest spread."""
+    return min(summary.by_corner, key=lambda each: (each.cpk or 0, -(each.sigma or 0)))
+
+
 def _spread(summary: Summary) -> str:
     unit = summary.worst.unit
-    if summary.is_sampled and summary.sigma is not None:
-        return f"mean {amount(summary.mean, unit)}, sigma {amount(summary.sigma, unit)}"
+    if summary.is_sampled and (own := weakest_corner(summary)).sigma is not None:
+        where = f" at {corner_text(own.worst.corner)}" * (len(summary.by_corner) > 1)
+        return f"mean {amount(own.mean, unit)}, sigma {amount(own.sigma, unit)}{where}"
     if not summary.values:
         return ""
     return f"{amount(min(summary.values), unit)} to {amount(max(summary.values), unit)}"

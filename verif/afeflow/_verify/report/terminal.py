@@ -1,21 +1,27 @@
 """The verdict table in a terminal."""
 
 import sys
-from collections.abc import Sequence
 
 from rich import box
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from afeflow._verify.report.causes import causes_of, yield_sentences
 from afeflow._verify.report.rows import Row, rows_by_design
-from afeflow._verify.results.result import Result
-from afeflow._verify.results.summary import CONFIDENCE, design_yields
+from afeflow._verify.results.outcome import Outcome
 from afeflow._verify.results.words import WARNING, listed, specs_by_warning
 
 _STYLES = {"pass": "green", "fail": "bold red", "error": "bold magenta", "expected_fail": "yellow"}
 _TITLES = {"paper": "paper", "value": "simulated", "limit": "limit", "verdict": "verdict"}
-_SWEEP_TITLES = {"spread": "range", "margin": "margin", "where": "worst at", "share": "yield"}
+_SWEEP_TITLES = {
+    "spread": "range",
+    "margin": "margin",
+    "where": "worst at",
+    "cpk": "Cpk",
+    "share": "yield",
+    "method": "method",
+}
 
 
 def console() -> Console:
@@ -24,8 +30,8 @@ def console() -> Console:
     return Console(markup=False, highlight=False, emoji=False, width=width)
 
 
-def print_results(results: Sequence[Result]) -> None:
-    out = console()
+def print_results(outcome: Outcome) -> None:
+    out, results = console(), outcome.results
     for design, rows in rows_by_design(results).items():
         out.print(f"\n{design}", style="bold")
         out.print(_table(rows))
@@ -35,10 +41,11 @@ def print_results(results: Sequence[Result]) -> None:
                 out.print(text, style=_STYLES[row.status], soft_wrap=True)
         for warning, specs in specs_by_warning(r for r in results if r.design == design).items():
             out.print(f"  {WARNING}{warning} For {listed(specs)}.", style="yellow", soft_wrap=True)
-    for (design, level), share in design_yields(results).items():
-        out.print(
-            f"\n{design} [{level}] yield over all specs, at {CONFIDENCE:.0%} confidence: {share}"
-        )
+        for row in rows:
+            for line in causes_of(outcome, row).lines():
+                out.print(line, soft_wrap=True)
+    for sentence in yield_sentences(results):
+        out.print(f"\n{sentence}")
 
 
 def _table(rows: list[Row]) -> Table:

@@ -4,49 +4,87 @@ import csv
 import io
 import json
 import math
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from dataclasses import fields
+from itertools import chain
 from pathlib import Path
 from typing import Any, get_args
-from xml.etree import ElementTree
+from xml.sax.saxutils import escape, quoteattr
 
 from afeflow._base.errors import InputError
 from afeflow._base.text import printable, read_text
+from afeflow._verify.results.blame import by_point, by_subcircuit
 from afeflow._verify.results.judge import Status
 from afeflow._verify.results.outcome import Outcome
-from afeflow._verify.results.result import Result, corner_text, point_text
-from afeflow._verify.results.summary import CONFIDENCE, Yield, design_yields, summarise, yield_of
+from afeflow._verify.results.result import UNTRUSTED, Result, corner_text, point_text
+from afeflow._verify.results.summary import by_corner, summarise
 from afeflow._verify.results.words import WARNING, describe
+from afeflow._verify.results.yields import CONFIDENCE, together, yield_of
 
 FORMAT = 1
 RESULTS_JSON = "results.json"
 
+_COUNTS = ("failures", "errors", "skipped")
 _FIELDS = [field.name for field in fields(Result)]
 
 
-def json_text(outcome: Outcome) -> str:
-    """One result a line, so that two files can be compared with diff."""
-    head: dict[str, Any] = {"format": FORMAT, "run": outcome.about}
-    if yields := _yields(outcome.results):
-        head["yield"] = yields
-    rows = [
-        json.dumps({name: getattr(result, name) for name in _FIELDS}, allow_nan=False)
-        for result in outcome.results
-    ]
-    return json.dumps(head)[:-1] + ', "results": [\n' + ",\n".join(rows) + "\n]}\n"
+def json_lines(outcome: Outcome) -> Iterator[str]:
+    """One row a line, so that two files can be compared with diff."""
+    groups = by_point(outcome.contributors).values()
+    tables: dict[str, list[dict[str, Any]]] = {
+        "yield": list(_yields(outcome.results)),
+        "contributors": [row._asdict() for row in outcome.contributors],
+        "subcircuit_contributors": [
+            row._asdict() for each in groups for row in by_subcircuit(each)
+        ],
+        "confirmations": [row._asdict() for row in outcome.confirmations],
+    }
+    results = ({name: getattr(result, name) for name in _FIELDS} for result in outcome.results)
+    yield json.dumps({"format": FORMAT, "run": outcome.about})[:-1]
+    for name, rows in [
+        *((name, rows) for name, rows in tables.items() if rows),
+        ("results", results),
+    ]:
+        yield f', "{name}": ['
+        for index, row in enumerate(rows):
+            yield "," * bool(index) + "\n" + json.dumps(row, allow_nan=False)
+        yield "\n]"
+    yield "}\n"
 
 
-def _yields(results: Sequence[Result]) -> list[dict[str, Any]]:
-    def entry(design: str, spec: str | None, level: str, share: Yield) -> dict[str, Any]:
-        counts = {"passed": share.passed, "samples": share.samples}
-        interval = {"interval": share.interval, "confidence": CONFIDENCE}
-        return {"design": design, "spec": spec, "level": level, **counts, **interval}
+def _yields(results: Sequence[Result]) -> Iterator[dict[str, Any]]:
+    """With several corners, a row for the chips that pass at all of them comes first."""
 
-    return [
-        entry(each.worst.design, each.worst.spec, each.worst.level, yield_of(each.results))
-        | {"mean": each.mean, "sigma": each.sigma}
-        for each in summarise(result for result in results if result.sample is not None)
-    ] + [entry(key[0], None, key[1], share) for key, share in design_yields(results).items()]
+    def entry(rows: Sequence[Result], spec: str | None, is_corner: bool) -> dict[str, Any]:
+        first, share = rows[0], yield_of(rows)
+        is_known = share.method != UNTRUSTED
+        return {
+            "design": first.design,
+            "spec": spec,
+            "level": first.level,
+            "corner": first.corner if is_corner else None,
+            "passed": share.passed if is_known else None,
+            "samples": share.samples,
+            "interval": share.interval if is_known else None,
+            "confidence": CONFIDENCE,
+            "method": share.method,
+            **(
+                {}
+                if is_known
+                else {"error": next(r.message for r in rows if r.method == UNTRUSTED)}
+            ),
+        }
+
+    for summary in summarise(result for result in results if result.sample is not None):
+        for each in [summary] * (len(summary.by_corner) > 1) + summary.by_corner:
+            own = entry(each.results, each.worst.spec, len(each.by_corner) == 1)
+            yield own | {"mean": each.mean, "sigma": each.sigma, "cpk": each.cpk}
+    for group in together(results):
+        corners = by_corner(group.results)
+        for rows in [group.results] * (len(corners) > 1) + corners:
+            is_corner = len(corners) == 1 or rows is not group.results
+            yield entry(rows, None, is_corner) | {"without": group.without}
 
 
 def read_results(path: Path) -> list[Result]:
@@ -84,14 +122,12 @@ def _checked(result: Result) -> Result:
     return result
 
 
-def csv_text(results: Sequence[Result]) -> str:
-    text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(_FIELDS)
-    for result in results:
-        values = (getattr(result, name) for name in _FIELDS)
-        writer.writerow(map(_cell, values))
-    return text.getvalue()
+def csv_lines(results: Sequence[Result]) -> Iterator[str]:
+    writer = csv.writer(text := io.StringIO())
+    for row in chain([_FIELDS], ([getattr(each, name) for name in _FIELDS] for each in results)):
+        writer.writerow(map(_cell, row))
+        yield text.getvalue()
+        text.truncate(text.seek(0))
 
 
 def _cell(value: object) -> object:
@@ -102,29 +138,31 @@ def _cell(value: object) -> object:
     return f"'{value}" if is_formula else value
 
 
-def junit_text(results: Sequence[Result]) -> str:
-    tags = {"fail": "failure", "error": "error", "expected_fail": "skipped"}
-    root = ElementTree.Element("testsuites")
-    suites: dict[str, ElementTree.Element] = {}
+def junit_lines(results: Sequence[Result]) -> Iterator[str]:
+    def counts(rows: Sequence[Result], names: Sequence[str]) -> str:
+        found = Counter[str](row.status for row in rows)
+        totals = {"failures": "fail", "errors": "error", "skipped": "expected_fail"}
+        return " ".join([f'tests="{len(rows)}"', *(f'{k}="{found[totals[k]]}"' for k in names)])
+
+    suites: dict[str, list[Result]] = {}
     for result in results:
-        if result.design not in suites:
-            suites[result.design] = ElementTree.SubElement(root, "testsuite", name=result.design)
-        name = f"{result.spec}[{point_text(result)}]"
-        case = ElementTree.SubElement(
-            suites[result.design],
-            "testcase",
-            classname=f"{result.design}.{result.level}",
-            name=name,
-        )
-        if result.status in tags:
-            message = printable(describe(result))
-            ElementTree.SubElement(case, tags[result.status], message=message)
-        if lines := [*(WARNING + each for each in result.warnings), *result.waived]:
-            ElementTree.SubElement(case, "system-err").text = "\n".join(lines)
-    for element in (*suites.values(), root):
-        element.set("tests", str(len(element.findall(".//testcase"))))
-        for count, tag in (("failures", "failure"), ("errors", "error"), ("skipped", "skipped")):
-            element.set(count, str(len(element.findall(f".//{tag}"))))
-    del root.attrib["skipped"]  # the schema has it for a suite only
-    ElementTree.indent(root)
-    return ElementTree.tostring(root, "unicode", xml_declaration=True) + "\n"
+        suites.setdefault(result.design, []).append(result)
+    # The schema has `skipped` for a suite only.
+    yield f'<?xml version="1.0" encoding="utf-8"?>\n<testsuites {counts(results, _COUNTS[:2])}>\n'
+    for design, rows in suites.items():
+        yield f"  <testsuite name={quoteattr(design)} {counts(rows, _COUNTS)}>\n"
+        yield from map(_test_case, rows)
+        yield "  </testsuite>\n"
+    yield "</testsuites>\n"
+
+
+def _test_case(result: Result) -> str:
+    inside = ""
+    if tag := {"fail": "failure", "error": "error", "expected_fail": "skipped"}.get(result.status):
+        inside += f"<{tag} message={quoteattr(printable(describe(result)))}/>"
+    if lines := "\n".join([*(WARNING + each for each in result.warnings), *result.waived]):
+        inside += f"<system-err>{escape(lines)}</system-err>"
+    names = f"{result.design}.{result.level}", f"{result.spec}[{point_text(result)}]"
+    return "    <testcase classname={} name={}>{}</testcase>\n".format(
+        *map(quoteattr, names), inside
+    )

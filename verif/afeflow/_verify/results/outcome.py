@@ -1,6 +1,6 @@
 """All that a run has to show."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -32,6 +32,30 @@ class Picture(NamedTuple):
     tables: Sequence[Table] = ()
 
 
+class Contribution(NamedTuple):
+    """An instance's share of a spec's variance."""
+
+    design: str
+    spec: str
+    level: str
+    corner: Mapping[str, float | str]
+    instance: str
+    share: float
+
+
+class Confirmation(NamedTuple):
+    """A sample's value by the linear model and by a simulation. None is no value."""
+
+    design: str
+    spec: str
+    level: str
+    corner: Mapping[str, float | str]
+    sample: int
+    predicted: float | None
+    simulated: float | None
+    is_large_miss: bool
+
+
 @dataclass
 class Outcome:
     """Results in plan order, and what the report adds to them.
@@ -49,6 +73,8 @@ class Outcome:
     traces: dict[tuple[str, str, str], list[Traces]] = field(default_factory=dict)
     plot_errors: dict[tuple[str, str, str], str] = field(default_factory=dict)
     pools: dict[tuple[str, str, str], list[float]] = field(default_factory=dict)
+    contributors: list[Contribution] = field(default_factory=list)
+    confirmations: list[Confirmation] = field(default_factory=list)
     pictures: list[Picture] = field(default_factory=list)
     files: dict[str, bytes] = field(default_factory=dict)
     about: dict[str, str | int] = field(default_factory=dict)

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 from afeflow._verify.results.judge import Status, margin
 
+SIMULATED, LINEAR, UNTRUSTED = "simulated", "linear", "untrusted"
+
 
 @dataclass(frozen=True, slots=True)
 class Result:
@@ -13,6 +15,7 @@ class Result:
     `status` is "pass", "fail", "error" or "expected_fail". An error has its cause in `message`,
     and no `value` unless a warning made it one in a strict run. `warnings` holds texts of the form
     "[code] sentence", which `message` repeats, and `waived` those that the design file accepts.
+    `method` is "simulated", "linear", or "untrusted" for an error where a linear model failed.
     """
 
     design: str
@@ -30,6 +33,7 @@ class Result:
     note: str | None = None
     warnings: tuple[str, ...] = ()
     waived: tuple[str, ...] = ()
+    method: str = SIMULATED
 
     @property
     def margin(self) -> float | None:

@@ -1,38 +1,17 @@
 """Reduce the results of a spec over corners and samples."""
 
 import math
-import statistics
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
-from afeflow._verify.results.result import Result
+import numpy as np
 
-CONFIDENCE = 0.95
+from afeflow._verify.results.judge import margin
+from afeflow._verify.results.result import UNTRUSTED, Result
+
 _SEVERITY = {"error": 0, "fail": 1, "expected_fail": 2, "pass": 3}
-
-
-@dataclass(frozen=True)
-class Yield:
-    """The share of samples within limits. An error counts as outside."""
-
-    passed: int
-    samples: int
-
-    @cached_property
-    def interval(self) -> tuple[float, float]:
-        """The exact two-sided Clopper-Pearson interval."""
-        from scipy.special import betaincinv
-
-        tail, failed = (1 - CONFIDENCE) / 2, self.samples - self.passed
-        low = betaincinv(self.passed, failed + 1, tail) if self.passed else 0.0
-        high = betaincinv(self.passed + 1, failed, 1 - tail) if failed else 1.0
-        return float(low), float(high)
-
-    def __str__(self) -> str:
-        low, high = self.interval
-        return f"{self.passed}/{self.samples} ({low:.1%} to {high:.1%})"
 
 
 @dataclass(frozen=True)
@@ -61,31 +40,37 @@ class Summary:
     def has_limit(self) -> bool:
         return self.worst.min is not None or self.worst.max is not None
 
-    @property
+    @cached_property
+    def by_corner(self) -> "list[Summary]":
+        """The same for each corner alone, that of the worst result first."""
+        return [Summary(each) for each in by_corner(self.results)]
+
+    @cached_property
+    def _has_spread(self) -> bool:
+        """Corners do not differ by chance, and the true samples of a model are its extremes."""
+        is_trusted = all(result.method != UNTRUSTED for result in self.results)
+        return is_trusted and len(self.by_corner) == 1 and bool(self.values)
+
+    @cached_property
     def mean(self) -> float | None:
-        return statistics.fmean(self.values) if self.values else None
+        return float(np.mean(self.values)) if self._has_spread else None
+
+    @cached_property
+    def sigma(self) -> float | None:
+        return float(np.std(self.values, ddof=1)) if self._has_spread and self.values[1:] else None
 
     @property
-    def sigma(self) -> float | None:
-        return statistics.stdev(self.values) if len(self.values) > 1 else None
+    def cpk(self) -> float | None:
+        """How far the mean is inside the nearer limit, in units of three sigma."""
+        room = margin(self.mean, self.worst.min, self.worst.max)
+        return room / (3 * self.sigma) if room is not None and self.sigma else None
 
 
-def yield_of(results: Iterable[Result]) -> Yield:
-    """A sample is one chip: it passes only if it does in every one of these results."""
-    passes: dict[int, bool] = {}
+def by_corner(results: Iterable[Result]) -> list[list[Result]]:
+    groups: dict[tuple[object, ...], list[Result]] = {}
     for result in results:
-        if result.sample is not None:
-            passes[result.sample] = passes.get(result.sample, True) and result.status == "pass"
-    return Yield(sum(passes.values()), len(passes))
-
-
-def design_yields(results: Iterable[Result]) -> dict[tuple[str, str], Yield]:
-    """Return the yield over all specs together, by design and level."""
-    groups: dict[tuple[str, str], list[Result]] = {}
-    for result in results:
-        if result.sample is not None:
-            groups.setdefault((result.design, result.level), []).append(result)
-    return {key: yield_of(group) for key, group in groups.items()}
+        groups.setdefault((*result.corner.items(),), []).append(result)
+    return list(groups.values())
 
 
 def summarise(results: Iterable[Result]) -> list[Summary]:
@@ -97,5 +82,5 @@ def summarise(results: Iterable[Result]) -> list[Summary]:
 
 
 def _badness(result: Result) -> tuple[int, float]:
-    margin = result.margin
-    return _SEVERITY[result.status], math.inf if margin is None else margin
+    room = result.margin
+    return _SEVERITY[result.status], math.inf if room is None else room

@@ -10,7 +10,7 @@ from afeflow._base.text import printable
 from afeflow._verify.plan.checks import Check, Drawing
 from afeflow._verify.plan.plan import Case, Plan
 from afeflow._verify.results.outcome import Outcome, Traces
-from afeflow._verify.results.result import Result, corner_text
+from afeflow._verify.results.result import SIMULATED, Result, corner_text
 from afeflow._verify.run.curves import curves_of
 from afeflow._verify.run.listener import Listener
 from afeflow._verify.run.verdicts import judged, unbounded, warned
@@ -37,12 +37,20 @@ class Collector:
             for plan_rank, plan in enumerate(plans)
             for rank, name in enumerate(plan.design.specs)
         }
-        self._results: list[tuple[_Order, Result]] = []
+        self._results: dict[tuple[int, ...], list[Result]] = {}  # the samples of each point
         self._pools: dict[_Order, dict[int, Value]] = {}
         self._pooled_doubts: dict[_Order, dict[int, Sequence[str]]] = {}
+        self._pooled_methods: dict[_Order, str] = {}
         self._expected_to_fail: dict[tuple[str, str, str], Plan] = {}
 
-    def add(self, case: Case, check: Check, value: Value, doubts: Sequence[str] = ()) -> None:
+    def add(
+        self,
+        case: Case,
+        check: Check,
+        value: Value,
+        doubts: Sequence[str] = (),
+        method: str = SIMULATED,
+    ) -> None:
         level_rank = case.plan.levels.index(case.level)
         sample = case.reported_sample
         order = (*self._ranks[case.plan, check.name], level_rank, case.corner_index, sample or 0)
@@ -51,17 +59,20 @@ class Collector:
             pool, size = self._pools.setdefault(order, {}), case.plan.pool_size(check)
             pool[case.sample or 0] = value
             self._pooled_doubts.setdefault(order, {})[case.sample or 0] = doubts
+            if method != SIMULATED:
+                self._pooled_methods[order] = method
             if len(pool) < size:
                 self._listener.measured(None)
                 return
             value = self._reduce(case, check, self._pools.pop(order), statistic.of)
             note = "; ".join(filter(None, [f"{statistic.of} of {size} samples", note]))
             doubts = _first_of_each_code(self._pooled_doubts.pop(order))
-        result = judged(case, check, sample, value, note)
+            method = self._pooled_methods.pop(order, SIMULATED)
+        result = judged(case, check, sample, value, note, method)
         result = warned(
             result, [*doubts, *unbounded(check, result)], case.plan.design.waive, self._is_strict
         )
-        self._results.append((order, result))
+        self._results.setdefault(order[:-1], []).append(result)
         if check.spec.expected_fail:
             self._expected_to_fail[result.design, result.spec, result.level] = case.plan
         self._listener.measured(result)
@@ -95,7 +106,11 @@ class Collector:
                 self._listener.warn(f"{key[0]}: plot {drawing.name} [{case.level}]: {error}")
 
     def finish(self) -> Outcome:
-        results = [result for _, result in sorted(self._results, key=lambda r: r[0])]
+        results = [
+            result
+            for _, samples in sorted(self._results.items())
+            for result in sorted(samples, key=lambda each: each.sample or 0)
+        ]
         missed = {
             (r.design, r.spec, r.level) for r in results if r.value is None or (r.margin or 0) < 0
         }

@@ -50,7 +50,11 @@ def evaluate(expression: Expression, data: Mapping[str, Data], default: Sequence
 
     def visit(node: ast.expr) -> Any:
         if isinstance(node, ast.Constant):
-            return _signal(node.value, data, default) if isinstance(node.value, str) else node.value
+            return (
+                signal_named(node.value, data, default)
+                if isinstance(node.value, str)
+                else node.value
+            )
         if isinstance(node, ast.BinOp):
             return _apply(_OPERATORS[type(node.op)], visit(node.left), visit(node.right))
         if isinstance(node, ast.UnaryOp):
@@ -84,7 +88,7 @@ def _apply(operation: Callable[..., Any], *operands: Any) -> Any:
     }
 
 
-def _signal(name: str, data: Mapping[str, Data], default: Sequence[str]) -> Any:
+def signal_named(name: str, data: Mapping[str, Data], default: Sequence[str]) -> Any:
     first, dot, rest = name.partition(".")
     if dot and first in data:
         return _look_up(rest, data[first])

@@ -26,10 +26,10 @@ class Call(NamedTuple):
 
     @classmethod
     def of(cls, job: Job, family: str | None = None) -> "Call":
-        return cls(run_job, (job,), family, _load_solver if job.periodic else session)
+        return cls(run_job, (job,), family, load_solver if job.periodic else session)
 
 
-def _load_solver() -> None:
+def load_solver() -> None:
     session()
     import_module("afeflow.periodic._signals")
     import_module("afeflow.periodic._linearisation.sparse_algebra")

@@ -11,6 +11,7 @@ from afeflow._base.programs import installed_version
 from afeflow._spice.ngspice.session import session
 from afeflow._verify.plan.job import Job
 from afeflow._verify.simulate.examine import Examination
+from afeflow._verify.simulate.modelling import Modelling
 
 _PACKAGE = Path(afeflow.__file__).parent
 # The import rules keep each package to those below it, so these hold all that a job can run.
@@ -33,9 +34,10 @@ def tool_versions() -> dict[str, str]:
     }
 
 
-def cache_key(job: Job | Examination, tools: dict[str, str]) -> str:
+def cache_key(job: Job | Examination | Modelling, tools: dict[str, str]) -> str:
     # A user's Python can call any of afeflow.
     code = _CODE.get(job.kind, ()) if isinstance(job, Job) else _PLAIN
+    code = _CODE["periodic"] if isinstance(job, Modelling) else code
     parts = (job.digest, sorted(tools.items()), code_digest(*code))
     return hashlib.sha256(repr(parts).encode()).hexdigest()
 

@@ -15,6 +15,9 @@ class Listener:
     def start(self, total: int) -> None:
         """`total` values will be measured."""
 
+    def expect(self, more: int) -> None:
+        """The total changes by so many."""
+
     def simulated(self, data: Mapping[str, Data]) -> None:
         """All that one spec reads at one point is in."""
 

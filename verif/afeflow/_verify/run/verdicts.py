@@ -16,7 +16,12 @@ _FAR_MISS = 10  # times the limit, or 20 dB
 
 
 def judged(
-    case: Case, check: Check, sample: int | None, value: float | Exception, note: str | None
+    case: Case,
+    check: Check,
+    sample: int | None,
+    value: float | Exception,
+    note: str | None,
+    method: str,
 ) -> Result:
     spec, known = check.spec, check.spec.expected_fail
     number = None if isinstance(value, Exception) else value
@@ -41,6 +46,7 @@ def judged(
         message=message,
         paper=spec.paper,
         note=note,
+        method=method,
     )
 
 

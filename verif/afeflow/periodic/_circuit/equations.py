@@ -95,8 +95,11 @@ class Circuit:
         self.switches: list[Switch] = []
         self.conditions: list[Threshold] = []
         self.sources: dict[str, Waveform] = {}
+        self.entries: dict[str, tuple[list[Entry], list[Entry]]] = {}  # in G and C, by element
         for element in netlist.elements:
+            first, second = len(self.conductances), len(self.capacitances)
             self._add(element)
+            self.entries[element.name] = self.conductances[first:], self.capacitances[second:]
         # Fast modes must have died at the start, and an event that moves must not pass it.
         late = 0.98 if self.has_moving_events else 0.6
         self.start = quiet_start(list(self.sources.values()), period, late)

@@ -31,6 +31,9 @@ class Constant:
     def text(self, start: float, period: float) -> str:
         return f"dc {self.value!r}"
 
+    def at(self, times: Array, period: float) -> Array:
+        return np.full(len(times), self.value)
+
 
 @dataclass(frozen=True)
 class Sine:
@@ -47,6 +50,10 @@ class Sine:
         hertz = self.cycles / period
         degrees = (self.degrees + 360 * hertz * (start - self.delay)) % 360
         return f"sin({self.offset!r} {self.amplitude!r} {hertz!r} 0 0 {degrees!r})"
+
+    def at(self, times: Array, period: float) -> Array:
+        turns = self.degrees / 360 + self.cycles * (times - self.delay) / period
+        return np.asarray(self.offset + self.amplitude * np.sin(2 * np.pi * turns))
 
 
 @dataclass(frozen=True)
@@ -69,6 +76,10 @@ class Polyline:
         inner = sorted(zip(times.tolist(), values.tolist(), strict=True))
         points = [(0.0, edge), *(p for p in inner if 1e-12 < p[0] / period < 1 - 1e-12)]
         return f"pwl({' '.join(f'{t!r} {v!r}' for t, v in [*points, (period, edge)])})"
+
+    def at(self, times: Array, period: float) -> Array:
+        values = np.tile(self.values, self.cycles)
+        return np.asarray(np.interp(times, self.breakpoints(period), values, period=period))
 
 
 Waveform = Constant | Sine | Polyline

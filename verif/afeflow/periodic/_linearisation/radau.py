@@ -17,7 +17,7 @@ from afeflow.periodic._linearisation.system import Kick, LinearSystem
 STAGES = np.array([1 / 3, 1.0])
 WEIGHTS = np.array([0.75, 0.25])
 AT_START = np.array([1.5, -0.5])  # extrapolates the two stages back to the start of the step
-_DERIVATIVE = np.array([[9, 3], [-9, 5]]) / 8
+DERIVATIVE = np.array([[9, 3], [-9, 5]]) / 8
 _KEPT_BYTES = 120e6  # of factors. The others are made again in each pass
 _ENTRIES_AT_ONCE = 30_000
 
@@ -95,10 +95,12 @@ class Steps:
         output: Array | None = None,
         weights: Array | None = None,
         keep: Array | None = None,
+        loads: Array | None = None,
     ) -> Array:
         """Solve the transposed equations, and return the sensitivity to the initial state.
 
         The quantity is `final` . x(T) plus the sum of `weights` x `output` . x over all stages.
+        `loads` are further weights on x, by step, stage, unknown and column.
         `keep` receives its sensitivity to u, by step, stage, unknown and column.
         """
         if output is not None and weights is not None:
@@ -109,6 +111,8 @@ class Steps:
             right = np.zeros((2, *pull.shape), self.dtype)
             if weights is not None:
                 right[:, read] = seen[step]
+            if loads is not None:
+                right += loads[step]
             right[1] += pull
             stages = (self._inverse(step).T @ right.reshape(2 * self.size, -1)).reshape(right.shape)
             if keep is not None:
@@ -138,7 +142,7 @@ class Steps:
         charges, losses = self.system.capacitance_at(times), self.system.conductance_at(times)
         if self.carrier:
             losses = losses + 2j * np.pi * self.carrier * charges
-        blocks = (_DERIVATIVE[:, :, None] * charges[:, None]).astype(self.dtype, copy=False)
+        blocks = (DERIVATIVE[:, :, None] * charges[:, None]).astype(self.dtype, copy=False)
         for stage in range(2):
             blocks[:, stage, stage] += self.weights[steps, stage, None] * losses[:, stage]
         # Rows range from femtofarads to volts.

@@ -87,13 +87,8 @@ class SmallSignal:
             np.zeros(count, bool),
             np.zeros((len(inputs), count)),
         )
-        cycles = max(8, _SHARED_WORK / _STEPS_A_CYCLE / (self.system.size + 50))
-        is_low = np.abs(frequencies + shift) * self.period <= cycles
-        is_low &= self._varies or output.instant is not None
-        groups = [np.flatnonzero(is_low), *np.flatnonzero(~is_low)[:, None]]
-        for group in (group for group in groups if len(group)):
+        for group, carrier in self._groups(output, frequencies + shift):
             task = _Task(output, inputs, frequencies[group], shift, noise)
-            carrier = 0.0 if is_low[group[0]] else float(task.outputs[0])
             steps, jacobian, errors = self._refine(task, carrier)
             done = 0
             for adjoint in task.adjoints(steps, jacobian, slice(None)):
@@ -112,6 +107,26 @@ class SmallSignal:
         if sideband and not self._varies:
             result.gains[:] = 0
         return result
+
+    def grids(
+        self, output: Output, inputs: Sequence[accuracy.Input], frequencies: Array
+    ) -> Iterator[tuple[Array, Steps, Monodromy]]:
+        """Yield the places of some frequencies, with steps that suffice for their gains."""
+        for group, carrier in self._groups(output, frequencies):
+            yield (
+                group,
+                *self._refine(_Task(output, inputs, frequencies[group], 0, ()), carrier)[:2],
+            )
+
+    def _groups(self, output: Output, frequencies: Array) -> Iterator[tuple[Array, float]]:
+        """Low frequencies share their factors. Any other is the carrier of an envelope."""
+        cycles = max(8, _SHARED_WORK / _STEPS_A_CYCLE / (self.system.size + 50))
+        is_low = np.abs(frequencies) * self.period <= cycles
+        is_low &= self._varies or output.instant is not None
+        if is_low.any():
+            yield np.flatnonzero(is_low), 0.0
+        for index in np.flatnonzero(~is_low):
+            yield np.array([index]), float(frequencies[index])
 
     def _refine(
         self, task: "_Task", carrier: float

@@ -20,6 +20,9 @@ _TARGET, _OF_THE_MARGIN = 5e-3, 0.3
 ROUNDING = 2e-8
 # Volts. Modes that run together must not mix. One alone, or an event, must clear rounding.
 _NUDGE, _FIRM_NUDGE = 2e-4, 2e-3
+_SLOW = 1e-3  # of itself that a mode changes by in a period
+_TICKLE = 1e-7  # volts that change only how ngspice rounds
+_ROUNDINGS = 10  # times what one such run shows
 _SAFETY = 1.5
 _ALONE = 4  # the most modes that get a run of their own
 _LEADING = 8  # modes that are wanted closely. Of the others it is enough to know that they decay
@@ -47,8 +50,8 @@ def allowed_errors(multipliers: Array) -> Array:
     return np.asarray(np.minimum(targets, margins) + 2 * ROUNDING)
 
 
-def check_modes(steady: Steady, spectrum: Spectrum) -> None:
-    """Set the spectrum's errors.
+def check_modes(steady: Steady, spectrum: Spectrum) -> Array:
+    """Set the spectrum's errors, and return the slow modes whose error is ngspice's rounding.
 
     All modes are first tried at once on every other step, which mostly shows them close enough.
     If not, they are tried on all the steps, and then those still in doubt one by one.
@@ -57,7 +60,7 @@ def check_modes(steady: Steady, spectrum: Spectrum) -> None:
     sizes, allowed = np.abs(spectrum.multipliers), allowed_errors(spectrum.multipliers)
     chosen = np.flatnonzero((sizes > _CHECKED) | (np.arange(len(sizes)) == 0))
     if not len(chosen):
-        return
+        return chosen
     reaches = Ruler(steady.circuit).volts(spectrum.sizes.T, orbit).max(1)
     changes = spectrum.shapes.real / reaches
 
@@ -82,7 +85,7 @@ def check_modes(steady: Steady, spectrum: Spectrum) -> None:
     # Both grids locate an event alike, so the coarse one does not magnify that error.
     always = chosen[: int(steady.circuit.has_moving_events)]
     if not len(doubtful()) and not len(always):
-        return
+        return always
     fine = _Trial(run_finely(orbit.states[0]), run_finely)
 
     def judge() -> None:
@@ -95,3 +98,10 @@ def check_modes(steady: Steady, spectrum: Spectrum) -> None:
         close[mode] = measured(fine, mode)
         rough[mode] = measured(coarse, mode) if coarse else close[mode]
         judge()
+    is_slow = (spectrum.errors > allowed) & (np.abs(1 - sizes) < _SLOW)
+    if not is_slow.any():
+        return chosen[:0]
+    tickle = _TICKLE * changes[:, chosen].sum(1)
+    rounding = np.abs(fine.effect(tickle) - spectrum.jacobian.times(tickle))
+    floors = _ROUNDINGS * (np.abs(spectrum.readers) @ rounding) * reaches / _NUDGE
+    return np.flatnonzero(is_slow & (spectrum.errors < floors))

@@ -53,7 +53,7 @@ def layout(
     from afeflow._verify.design.load import load_design
     from afeflow._verify.report.folder import check_folder
     from afeflow._verify.report.progress import Progress
-    from afeflow._verify.run.runner import Options
+    from afeflow._verify.run.options import Options
     from afeflow.layout._deck import Deck
 
     if deck_switch and not deck:

@@ -49,7 +49,7 @@ def standards(
     from afeflow._verify.report.progress import Progress
     from afeflow._verify.results.result import exit_status
     from afeflow._verify.results.words import WARNING, listed, specs_by_warning
-    from afeflow._verify.run.runner import Options
+    from afeflow._verify.run.options import Options
 
     loaded, limits = load_designs(designs or []), load_standards(standard or [])
     how = Options(jobs, timeout, scheduler, not no_cache, strict=strict)

@@ -21,6 +21,16 @@ def verify(
     mc: Annotated[
         int | None, typer.Option(metavar="N", help="Run N Monte Carlo samples at each corner.")
     ] = None,
+    linear: Annotated[
+        bool,
+        typer.Option("--linear", help="Work the samples out from sensitivities, and rank causes."),
+    ] = False,
+    true_samples: Annotated[
+        int | None,
+        typer.Option(
+            metavar="K", help="With --linear, run only K samples of a spec that is not linear."
+        ),
+    ] = None,
     seed: options.Seed = 0,
     sample: options.OnlySample = None,
     param: options.Params = None,
@@ -39,11 +49,20 @@ def verify(
     from afeflow._verify.plan.plan import Selection
     from afeflow._verify.report.folder import check_folder
     from afeflow._verify.report.progress import Progress
-    from afeflow._verify.run.runner import Options
+    from afeflow._verify.run.options import Options
 
     only = options.corner_filter(corner)
     selection = Selection(
-        corners, only, spec or (), level or (), mc, sample, seed, options.param_values(param)
+        corners,
+        only,
+        spec or (),
+        level or (),
+        mc,
+        sample,
+        seed,
+        options.param_values(param),
+        linear,
+        true_samples,
     )
     how = Options(jobs, timeout, scheduler, not no_cache, waves, strict)
     loaded = load_designs(designs or [])

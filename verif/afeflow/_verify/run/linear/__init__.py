@@ -1,0 +1,1 @@
+"""Monte Carlo from sensitivities: `afeflow verify --mc N --linear`."""
