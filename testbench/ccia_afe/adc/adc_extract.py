@@ -29,8 +29,8 @@ DECIDED = 0.1
 
 # The frequency is no simple fraction of the sample rate, so no phase of the sine comes twice.
 SINE_DBFS, SINE_HZ, SINE_SAMPLES = -0.2, 47.3137, 16384
-YIELD_SAMPLES = 1000
-MATCHINGS = [0.005, 0.01, 0.015, 0.02, 0.03, 0.05, 0.075]
+YIELD_SAMPLES = 2000
+MATCHINGS = [0.03, 0.05, 0.075, 0.1, 0.15]
 
 
 def extract(bench: Bench) -> dict[str, float | Wave]:
@@ -50,7 +50,7 @@ def extract(bench: Bench) -> dict[str, float | Wave]:
     rng = np.random.default_rng(0)
     codes = model.convert(sine, sampling_noise, comparator_noise, rng)
 
-    errors = weight_errors(1, YIELD_SAMPLES, rng) / float(bench.params["sar_unit_side_um"]) / 2**0.5
+    errors = weight_errors(1e-6 / bench.params["sar_unit_side"] / 2**0.5, YIELD_SAMPLES, rng)
     return {
         "lsb": lsb,
         "weights": Wave(np.arange(BITS), model.weights / model.attenuation / lsb),

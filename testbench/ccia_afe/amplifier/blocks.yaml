@@ -35,7 +35,7 @@ specs:
     levels: [device]
     mc: false
   cmfb_phase_margin:
-    description: The main amplifier's common-mode loop, with 15 pF on each output
+    description: The main amplifier's common-mode loop, with 30 pF on each output
     measure: phase_margin(common_mode_loop.pstb.cmfb)
     unit: deg
     min: 60
@@ -58,7 +58,6 @@ specs:
   gm_variation:
     description: Highest over lowest first-stage gm as the input common mode goes from rail to rail
     measure: max(input_range.i(vshort)) / min(input_range.i(vshort))
-    min: 1
     max: 1.25
     levels: [device]
     mc: false

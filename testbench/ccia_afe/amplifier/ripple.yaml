@@ -44,36 +44,34 @@ specs:
     description: Mean output of both stages, top code, both loops on. The limit is 1.5 % of the ADC's range
     measure: mean(amplifier.pss.output)
     unit: V
-    min: -50m
-    max: 50m
+    report_only: true
     note: Only mismatch makes this differ from zero.
     when:
       mc:
+        min: -50m
+        max: 50m
         measure: mean(amplifier_at_mains.pss.output)
         note: Capacitor mismatch is assumed.
   residual_ripple:
     description: Ripple of both stages, top code, RRL on. The limit is what 40 dB leaves of a 10 mV offset's
     measure: rms(amplifier.pss.output - mean(amplifier.pss.output))
     unit: V
-    max: 6m
+    report_only: true
     note: Only mismatch makes this differ from zero.
     when:
       mc:
+        max: 6m
         measure: rms(amplifier_at_mains.pss.output - mean(amplifier_at_mains.pss.output))
         note: Capacitor mismatch is assumed.
-        expected_fail:
-          max: 80m  # five times its rms over 30 samples
-          reason: >-
-            The offset of its loop's integrator leaves the first stage about 1 mV of ripple. The second stage's
-            loop cancels the level of that, but its edges pass at full gain. See filtered_ripple.
   filtered_ripple:
     description: What the filter leaves of that ripple, peak to peak. The limit is half an LSB at 3.0 V
     measure: max(amplifier.pss.v(outp,outn)) - min(amplifier.pss.v(outp,outn))
     unit: V
-    max: 0.73m
+    report_only: true
     note: Only mismatch makes this differ from zero.
     when:
       mc:
+        max: 0.73m
         measure: max(amplifier_at_mains.pss.v(outp,outn)) - min(amplifier_at_mains.pss.v(outp,outn))
         note: Capacitor mismatch is assumed.
 

@@ -27,6 +27,10 @@ simulations:
   amplifier_at_mains:
     bench: amplifier.cir
     periodic: {period: 1m, output: "v(ampp,ampn)", inputs: [vdm, vcm, vdd], freq: [49, 50]}
+  amplifier_worst_flicker:
+    bench: amplifier.cir
+    params: {fnoicor: 1}
+    periodic: {period: 1m, output: "v(ampp,ampn)", inputs: [vdm], freq: [100, 101], noise: true}
   stage_top:
     bench: stage.cir
     periodic: &one_stage
@@ -74,7 +78,7 @@ specs:
     when:
       pvt: {min: 35.19, max: 36.19}
   cmrr:
-    description: Top code, 50 Hz, 51 kohm || 47 nF in one input only
+    description: Top code, 50 Hz, a pad on each input, 51 kohm || 47 nF in one input only
     measure: at(db(amplifier.gain / amplifier.pac.vcm), 50)
     unit: dB
     paper: 89
@@ -84,12 +88,6 @@ specs:
       mc:
         measure: at(db(amplifier_at_mains.gain / amplifier_at_mains.pac.vcm), 50)
         note: Capacitor mismatch is assumed.
-        expected_fail:
-          min: 70  # five sigma of that mismatch
-          reason: >-
-            Cf and the ripple loop's capacitor lie outside the choppers. Their assumed mismatch, 4.5 fF against
-            72 pF, alone gives 84 dB at one sigma. The paper's 89 dB is a simulation with only the electrode
-            mismatched.
   dsl_cutoff:
     description: -3 dB of both stages, top code, DSL on
     measure: cutoff_low(amplifier.gain, 50)
@@ -138,6 +136,14 @@ specs:
     when:
       pvt: {max: 200n}
       macro: {note: The models' noise is set from the device level's.}
+  noise_density_worst_flicker:
+    description: The same in the foundry's worst corner for flicker noise, fnoicor=1
+    measure: at(amplifier_worst_flicker.input_density, 100)
+    unit: V/sqrt(Hz)
+    max: 200n
+    levels: [device]
+    corners: [nominal]
+    mc: false
   noise_density_unchopped:
     description: The same with the clock held in one phase
     measure: at(amplifier_unchopped.input_density, 100)
@@ -161,12 +167,14 @@ specs:
       max(mag(at(db(stage_offset_up.gain / stage_top.gain), 50)),
           mag(at(db(stage_offset_down.gain / stage_top.gain), 50)))
     unit: dB
-    max: 0.1
+    report_only: true
     mc: false
-    note: The foundry's MIM model leaks but has no voltage coefficient.
     when:
-      pvt: {max: 0.2}
-      macro: {note: The capacitors are ideal at this level.}
+      device:
+        max: 0.1
+        note: With an assumed leakage of Cin. The foundry's MIM model has no voltage coefficient.
+      device pvt: {max: 0.2}
+      macro: {note: "The capacitors are ideal at this level, so it cannot fail."}
   floquet_multiplier:
     description: Largest Floquet multiplier of the whole front end; under 1, every loop is stable
     measure: amplifier.pss.multiplier

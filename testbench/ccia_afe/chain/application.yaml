@@ -41,11 +41,6 @@ specs:
     unit: V
     max: 4.5u
     mc: false
-    expected_fail:
-      max: 5.8u  # the worst corner has 5.77
-      reason: >-
-        ch1 turns the amplifier's input capacitance into a resistor, whose noise rises towards the servo
-        loop's corner.
   nef:
     description: Noise efficiency factor of that noise and the whole supply current
     # NEF = Vrms sqrt(2 I / (pi Ut 4 k T BW)), with Ut = k T / q.
@@ -53,7 +48,7 @@ specs:
       band_rms(amplifier.output_density, 0.5, 100) / at(mag(amplifier.gain), 50)
       * sqrt(-2 * mean(amplifier.pss.i(vdd)) * 1.602177e-19 / (3.141593 * 4 * 99.5))
       / (1.380649e-23 * (temp + 273.15))
-    max: 95
+    max: 95  # what 4.5 uV and 30 uA give
     levels: [device]
     corners: [nominal]
     mc: false

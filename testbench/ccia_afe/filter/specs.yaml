@@ -22,11 +22,11 @@ specs:
     max: 105
     mc: false
     when:
-      pvt: &trimmed
-        measure: cutoff_high(lpf_trimmed.gain)
+      pvt:
+        measure: cutoff_high(lpf_trimmed.below)
         min: 135
         max: 165
-        note: at the code that trims this corner to 150 Hz
+        note: at the code that trims this corner to just under 150 Hz
   lpf_cutoff_max:
     description: Filter's -3 dB frequency at code 13
     measure: cutoff_high(lpf_200.v(outp,outn))
@@ -36,7 +36,11 @@ specs:
     max: 210
     mc: false
     when:
-      pvt: *trimmed
+      pvt:
+        measure: cutoff_high(lpf_trimmed.above)
+        min: 135
+        max: 165
+        note: at the code that trims this corner to just over 150 Hz
   lpf_flatness:
     description: Filter's largest departure from unity gain, 1 to 60 Hz, trimmed to 150 Hz
     measure: max(mag(window(db(lpf_trimmed.gain), 1, 60)))

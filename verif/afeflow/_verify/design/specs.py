@@ -126,7 +126,7 @@ class Spec(Override):
     )
     files: list[ExistingPath] = Field([], description="Other files that a Python measure reads.")
     paper: _Limit = Field(None, description="The published figure. It is shown, not judged.")
-    report_only: bool = Field(False, description="True for a value that has no limit.")
+    report_only: bool = Field(False, description="True for a value that has no limit, or only those of `when`.")
     levels: Labels | None = Field(
         None, min_length=1, description="The levels at which it runs. Default: all but `layout`."
     )
@@ -191,6 +191,8 @@ class Spec(Override):
         for key, override in self.when.items():
             if set(key.split()) <= conditions:
                 changes = {name: getattr(override, name) for name in override.model_fields_set}
+                if override.min is not None or override.max is not None:
+                    changes["report_only"] = False
                 spec = spec.model_copy(update=changes)
         return spec
 

@@ -23,6 +23,7 @@ from afeflow._verify.run.measuring import Measure
 from afeflow._verify.run.scheduler import Scheduler
 from afeflow._verify.simulate.signal_model import SignalModel
 
+CONFIRMING = "Simulating"
 _SAMPLES_A_CALL = 2500
 _LEAST_SHARE = 1e-5
 
@@ -120,6 +121,8 @@ class LinearRun:
             own = (each for each in checks if sample < len(predicted[each.name].values))
             return [each for each in own if each.simulations.keys() <= benches[sample]]
 
+        if benches:
+            self._listener.step(f"{CONFIRMING} {len(benches)} samples, to check the linear model.")
         cases = (replace(case, sample=k, checks=served(k)) for k in sorted(benches))
         self._scheduler.run(cases, keep)
         return confirmed
