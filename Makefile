@@ -6,7 +6,7 @@ ARGS ?=
 SAMPLES ?= 30
 export AFEFLOW_CACHE ?= $(CURDIR)/build/cache
 
-.PHONY: verify test lint corners mc yield layout bench docs test-ngspice46 clean run-tools test-tools
+.PHONY: verify test lint corners mc yield startup signal-path layout bench docs test-ngspice46 clean run-tools test-tools
 .NOTPARALLEL:
 
 verify: run-tools
@@ -37,6 +37,13 @@ mc: run-tools
 yield: run-tools
 	$(BIN)/afeflow verify ccia_afe --level device --mc 10000 --linear --true-samples $(SAMPLES) \
 		--out build/yield $(ARGS)
+
+startup: run-tools
+	$(BIN)/afeflow verify ccia_afe --corners long --spec startup_time_mismatched --mc 4 \
+		--out build/startup $(ARGS)
+
+signal-path: run-tools
+	$(BIN)/afeflow verify ccia_afe --corners long --spec 'one_beat_*' --out build/signal-path $(ARGS)
 
 layout: run-tools
 	$(BIN)/afeflow layout ccia_afe --out build/layout $(ARGS)

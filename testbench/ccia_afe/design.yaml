@@ -12,6 +12,8 @@ levels:
 
 corners:
   nominal: {process: typical, vdd: 3.3, temp: 27}
+  # Nominal again, for the specs whose transients take minutes.
+  long: {process: typical, vdd: 3.3, temp: 27}
   pvt:
     process: [typical, ff, ss, fs, sf]
     vdd: [3.0, 3.3, 3.6]

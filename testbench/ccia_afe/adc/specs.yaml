@@ -79,7 +79,7 @@ specs:
     max: 2
     levels: *all_levels
   adc_yield:
-    description: Share of 1000 capacitor mismatch draws with INL and DNL under 1 LSB
+    description: Share of 2000 capacitor mismatch draws with INL and DNL under 1 LSB
     measure: adc.linear_share
     min: 0.95
     levels: *all_levels
@@ -114,6 +114,10 @@ specs:
     corners: [nominal]
     mc: false
     note: without the controller
+    expected_fail:
+      max: 4.5n
+      reason: >-
+        The assumed MIM matching needs 230 pF a side for a yield of 95 %, and switching that takes 3.4 nJ.
   adc_drive_error:
     description: Left after one tracking time, after the largest kick that a conversion gives
     simulation: adc_drive

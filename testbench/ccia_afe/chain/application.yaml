@@ -7,6 +7,7 @@ simulations:
     bench: supply.cir
     periodic: {period: 1m, output: "v(outp,outn)", inputs: [vdm, vdd], freq: [49, 50]}
   power_up: {bench: power_up.cir}
+  power_up_at_top_gain: {bench: power_up.cir, params: {gain_code: 3, tone: 0.5m, stop_time: 1}}
   bias_point: {bench: bias_point.cir, python: "saturation.py:margins"}
 
 specs:
@@ -53,7 +54,7 @@ specs:
     corners: [nominal]
     mc: false
   startup_time:
-    description: From the start of a 1 ms supply ramp until a 1 mV tone and the common modes are within 10 %
+    description: From the start of a 1 ms supply ramp until a tone and the common modes are within 10 %
     simulation: power_up
     measure: "application_measures.py:startup_time"
     unit: s
@@ -61,7 +62,16 @@ specs:
     levels: [device]
     corners: [nominal]
     mc: false
-    note: Matched devices, lowest gain, the first 15 ms only.
+    note: Matched devices, lowest gain, the first 35 ms only.
+  startup_time_mismatched:
+    description: The same at the top gain, with mismatch. `make startup` runs it
+    simulation: power_up_at_top_gain
+    measure: "application_measures.py:startup_time"
+    unit: s
+    max: 1
+    levels: [device]
+    corners: [long]
+    note: With an assumed 1 pA from each pseudo-resistor's well.
   saturation_margin:
     description: Least Vds - Vdsat of any conducting amplifier transistor, at rest
     measure: min(bias_point.margin)

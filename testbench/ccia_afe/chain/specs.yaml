@@ -3,7 +3,7 @@
 simulations:
   ecg:
     bench: ecg.cir
-    cosim:
+    cosim: &whole_chip
       sources:
         - ../../../ic/ccia_afe/rtl/ccia_digital.v
         - ../../../ic/ccia_afe/rtl/clock_divider.v
@@ -28,6 +28,10 @@ simulations:
       sense:
         decision_i: {node: decision, clock: clk_i, enable: compare_o}
       stimuli: [ecg]
+
+  one_beat:
+    bench: one_beat.cir
+    cosim: *whole_chip
 
   ecg_response:
     bench: response.cir
@@ -72,6 +76,27 @@ specs:
     corners: [nominal]
     mc: false
 
+  # The whole chip in transistors. `make signal-path` runs these.
+  one_beat_correlation:
+    description: ADC codes against 0.1 s of that ECG, a QRS complex, put through the linear response
+    measure: correlation(one_beat.code, filtered(one_beat.ecg, ecg_response.gain))
+    min: 0.99
+    note: MIT-BIH, with 300 mV of electrode offset and 1 Vpp of mains
+    levels: [device]
+    corners: [long]
+    mc: false
+
+  one_beat_residual:
+    description: The same codes less that prediction, rms, with nothing fitted
+    measure: >
+      rms(samples(one_beat.code) - 2047.5 - filtered(one_beat.ecg, ecg_response.gain) * 2048 / one_beat.vdd)
+    unit: LSB
+    max: 5
+    note: derived limit
+    levels: [device]
+    corners: [long]
+    mc: false
+
   conversion_error:
     description: The middle of one co-simulated code, less its input
     measure: final(conversion.code) + 0.5 - 2048 * (1 + conversion.vin / conversion.vdd)
@@ -114,3 +139,13 @@ plots:
         (ecg.code - 2047.5) * ecg.vdd / 2048 - filtered(ecg.ecg, ecg_response.gain)
     stacked: true
     levels: [macro]
+
+  one_beat:
+    title: One heartbeat through the whole chip, in transistors
+    x: {label: Time, unit: s}
+    y: {label: Voltage at the ADC, unit: V}
+    curves:
+      Codes: (one_beat.code - 2047.5) * one_beat.vdd / 2048
+      Linear prediction: filtered(one_beat.ecg, ecg_response.gain)
+    levels: [device]
+    corners: [long]

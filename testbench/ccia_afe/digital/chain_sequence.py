@@ -10,8 +10,6 @@ from spi_host import CODE_MASK, Control, Register, SpiHost, Status
 from afeflow.cosim import Link
 
 SAMPLE_PERIOD = 1e-3
-# Three frames set the chip up. The recording starts after them.
-ECG_START = 4e-3
 
 
 async def ecg(dut: Any, link: Link) -> None:
@@ -38,8 +36,10 @@ async def ecg(dut: Any, link: Link) -> None:
 
 def _play_ecg(link: Link) -> None:
     millivolts, rate = get_toy_ecg()
-    count = int((link.stop_time - ECG_START) * rate) + 2
-    times = np.concatenate([[0], ECG_START + np.arange(count) / rate])
+    millivolts = millivolts[round(link.params["skipped"] * rate) :]
+    start = link.params["ecg_start"]
+    count = int((link.stop_time - start) * rate) + 2
+    times = np.concatenate([[0], start + np.arange(count) / rate])
     # From its first value on, so that the amplifiers start in their steady state.
     volts = np.concatenate([[0], 1e-3 * (millivolts[:count] - millivolts[0])])
     link.play("ecg", times, volts)

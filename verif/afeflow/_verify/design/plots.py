@@ -49,3 +49,4 @@ class Plot(StrictModel):
     limits: list[Marker] = Field([], description="Limits to draw.")
     stacked: bool = Field(False, description="True gives each curve a panel of its own.")
     levels: Labels | None = Field(None, description="Its levels. Default: all but `layout`.")
+    corners: Labels | None = Field(None, description="Its corner sets. Default: all.")

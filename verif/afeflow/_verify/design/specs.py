@@ -126,7 +126,9 @@ class Spec(Override):
     )
     files: list[ExistingPath] = Field([], description="Other files that a Python measure reads.")
     paper: _Limit = Field(None, description="The published figure. It is shown, not judged.")
-    report_only: bool = Field(False, description="True for a value that has no limit, or only those of `when`.")
+    report_only: bool = Field(
+        False, description="True for a value that has no limit, or only those of `when`."
+    )
     levels: Labels | None = Field(
         None, min_length=1, description="The levels at which it runs. Default: all but `layout`."
     )

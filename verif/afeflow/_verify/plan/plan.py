@@ -285,6 +285,7 @@ class Plan:
             make_drawing(self.design, name, None if is_full else simulated)
             for name, plot in self.design.plots.items()
             if runs_at(plot.levels, level)
+            and self.selection.corners in (plot.corners or [self.selection.corners])
         ]
         return [each for each in drawings if each.simulations]
 

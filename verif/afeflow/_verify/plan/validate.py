@@ -47,6 +47,7 @@ def _check_names(design: Design) -> None:
                 raise InputError(f'{design.place("waive")}: "{pattern}" matches no spec. {hint}')
     for name, plot in design.plots.items():
         _require(design, plot.levels or [], design.level_names, "plots", name, "levels")
+        _require(design, plot.corners or [], sets, "plots", name, "corners")
         specs = [marker.spec for marker in plot.limits if marker.spec]
         _require(design, specs, design.specs, "plots", name, "limits")
 
