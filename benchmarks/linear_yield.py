@@ -67,13 +67,11 @@ def main() -> None:
     aside = watch.confirmed - watch.confirming
     linear = time.perf_counter() - start - aside
     print(f"{SAMPLES:,} linear samples: {linear:.0f} s and {watch.megabytes:.0f} MB,", end=" ")
-    print(f"and {aside:.0f} s for the confirming samples", flush=True)
+    seconds = aside / len({each.sample for each in outcome.confirmations})
+    ratio = seconds / (linear / SAMPLES)
+    print(f"{ratio:,.0f} x as fast as its confirming samples, at {seconds:.0f} s each", flush=True)
 
-    start = time.perf_counter()
-    true = afeflow.verify("ccia_afe", specs=SPECS, levels="device", mc=TRUE_SAMPLES, cache=False)
-    seconds = time.perf_counter() - start
-    ratio = seconds / TRUE_SAMPLES / (linear / SAMPLES)
-    print(f"{TRUE_SAMPLES} true samples: {seconds:.0f} s, or {ratio:,.0f} times as long for each")
+    true = afeflow.verify("ccia_afe", specs=SPECS, levels="device", mc=TRUE_SAMPLES)
     predicted = {(each.spec, each.sample): each.value for each in outcome.results}
     predicted |= {(each.spec, each.sample): each.predicted for each in outcome.confirmations}
     for spec in SPECS:

@@ -10,7 +10,7 @@ import afeflow
 DESIGN = Path(__file__).with_name("amplifier_checks") / "checks.yaml"
 
 CLOCK = 1e3
-UNIT = 591.3e-15
+UNIT = 1169.1e-15
 SMALL = 54.5e-15
 CIN = 122 * UNIT
 
@@ -26,7 +26,7 @@ def measure(level, *specs):
 def high_pass(frequency, cf_units, damping_units):
     """A stage's gain from the averaged equations of its servo loop."""
     s = 2j * math.pi * frequency
-    cf, cint = cf_units * UNIT, 19 * UNIT
+    cf, cint = cf_units * UNIT, 5 * UNIT
     k = 4 * CLOCK * (SMALL / 2) / cf
     integral = 2 * CLOCK * SMALL / 8 / cint
     proportional = damping_units * UNIT / cint
@@ -49,12 +49,12 @@ def test_servo_corner_agrees_with_a_transient():
 
 def test_servo_follows_its_closed_form_at_both_ends_of_the_gain_range():
     top, lowest = measure("macro", "periodic_1hz", "periodic_1hz_lowest")
-    assert top == pytest.approx(high_pass(1, cf_units=2, damping_units=4), rel=0.02)
-    assert lowest == pytest.approx(high_pass(1, cf_units=8, damping_units=8), rel=0.02)
+    assert top == pytest.approx(high_pass(1, cf_units=2, damping_units=2), rel=0.02)
+    assert lowest == pytest.approx(high_pass(1, cf_units=8, damping_units=4), rel=0.02)
 
 
 def test_ripple_dies_at_the_rate_that_the_capacitors_set():
-    time_constant = (6 * UNIT) * (2 * UNIT) / (4 * CLOCK * SMALL * UNIT)
+    time_constant = (4 * UNIT) * (2 * UNIT) / (4 * CLOCK * SMALL * UNIT)
     (settling,) = measure("macro", "ripple_settling")
     assert settling == pytest.approx(math.log(20) * time_constant, rel=0.05)
 
@@ -84,10 +84,10 @@ def test_levels_agree(spec, tolerance):
 def test_cmrr_is_what_the_common_mode_capacitance_allows():
     omega = 2 * math.pi * 50
     electrode = abs(1 / (1 / 51e3 + 1j * omega * 47e-9))
-    # Cf and the ripple loop's capacitor alone. Every stray adds to them, and lowers the CMRR.
-    ceiling = -20 * math.log10(omega * electrode * 3 * UNIT)
+    # The pad alone, as the stage follows the common mode. Its diodes and every stray add to it.
+    ceiling = -20 * math.log10(omega * electrode * 1e-12)
     (cmrr,) = measure("device", "cmrr")
-    assert ceiling - 1 < cmrr < ceiling + 0.3
+    assert ceiling - 2.5 < cmrr < ceiling
 
 
 def test_results_do_not_depend_on_gmin():

@@ -9,7 +9,7 @@ import afeflow
 from afeflow._spice.netlist.draws import Sample
 
 DESIGN = Path(__file__).with_name("amplifier_checks") / "checks.yaml"
-UNIT_SIGMA = 0.053 / 17
+UNIT_SIGMA = 0.075 / math.sqrt(2) / 24
 SEED = 1
 
 
@@ -20,7 +20,7 @@ def units(instance, count, sample):
 
 def halves(stage, sample):
     """Cin, Cf and the ripple loop's capacitor at each virtual ground. That loop is crossed."""
-    core = f"xstage{stage}.xcore"
+    core = "xstage1.xcore" if stage == 1 else "xstage2"
     return [
         (
             units(f"{core}.xfeedback_{side}.xbank.xcin", 122, sample),
@@ -31,7 +31,7 @@ def halves(stage, sample):
     ]
 
 
-def test_gain_and_common_mode_gain_follow_the_drawn_capacitors():
+def test_the_gain_follows_the_drawn_capacitors_and_the_common_mode_gain_does_not():
     def measure(**options):
         specs = ["mains_gain", "mains_leak"]
         results = afeflow.verify(DESIGN, specs=specs, levels=["macro"], jobs=1, **options)
@@ -42,6 +42,6 @@ def test_gain_and_common_mode_gain_follow_the_drawn_capacitors():
     stages = [halves(stage, Sample(SEED, 0)) for stage in (1, 2)]
     ratio = math.prod(sum(cin / cf for cin, cf, _ in stage) / 2 / 61 for stage in stages)
     assert gain / matched_gain - 1 == pytest.approx(ratio - 1, rel=0.05)
-    # A common-mode input reaches each virtual ground less the share that those two hold back.
+    # Were their far ends held still, those two would hold back this share of a common-mode input.
     plus, minus = (1 - (cf + inject) / cin for cin, cf, inject in stages[0])
-    assert leak - matched_leak == pytest.approx(plus - minus, rel=0.05)
+    assert abs(leak - matched_leak) < 0.2 * abs(plus - minus)
