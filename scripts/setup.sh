@@ -28,6 +28,7 @@ ctypes.CDLL(os.getenv("NGSPICE_LIBRARY_PATH") or ctypes.util.find_library("ngspi
 if [ "$extra" != run ]; then
   has verilator || packages+=(verilator)
   has yosys || packages+=(yosys)
+  has chromium || has chromium-browser || has google-chrome || packages+=(chromium fonts-dejavu-core)
   has git || packages+=(git)
 fi
 
@@ -51,8 +52,8 @@ if [ ${#packages[@]} -gt 0 ]; then
     cat >&2 <<TEXT
 Missing, by their Debian names: ${packages[*]}
 Install them and run make again:
-  Fedora  sudo dnf install ngspice libngspice iverilog python3-devel verilator yosys git
-  Arch    sudo pacman -S ngspice iverilog python verilator yosys git
+  Fedora  sudo dnf install ngspice libngspice iverilog python3-devel verilator yosys git chromium
+  Arch    sudo pacman -S ngspice iverilog python verilator yosys git chromium
   macOS   brew install ngspice libngspice icarus-verilog python verilator yosys git
 If libngspice is installed and not found, set NGSPICE_LIBRARY_PATH to it.
 TEXT

@@ -3,6 +3,8 @@ description: >-
   Chopper front end for ECG and EEG, after Lim, Kim, Song, Cho and Ko: two capacitively coupled
   stages, a fourth-order filter and a 12-bit SAR ADC.
 
+headline: [gain_max, cmrr, ripple_settling, dsl_cutoff, noise_density, supply_current]
+
 levels:
   macro:
     include: [../../ic/ccia_afe/macro/afe.cir, ../../ic/ccia_afe/macro/adc.cir]

@@ -89,10 +89,11 @@ specs:
   one_beat_residual:
     description: The same codes less that prediction, rms, with nothing fitted
     measure: >
-      rms(samples(one_beat.code) - 2047.5 - filtered(one_beat.ecg, ecg_response.gain) * 2048 / one_beat.vdd)
+      rms(window(samples(one_beat.code) - 2047.5
+                 - filtered(one_beat.ecg, ecg_response.gain) * 2048 / one_beat.vdd, 35m))
     unit: LSB
     max: 5
-    note: derived limit
+    note: Derived limit. Without the first cycle of mains, which charges the virtual grounds.
     levels: [device]
     corners: [long]
     mc: false

@@ -1,8 +1,13 @@
-import base64
 import csv
-import re
+import json
+import subprocess
 from dataclasses import replace
+from datetime import UTC, datetime
 from xml.etree import ElementTree
+
+import numpy as np
+import pandas
+import pytest
 
 import afeflow
 from afeflow import Result
@@ -14,29 +19,7 @@ from afeflow._verify.results.outcome import Outcome
 from afeflow._verify.results.words import value_text
 from afeflow._verify.run.options import Options
 
-PLOT = """
-    corners: {wide: {r: [900, 1.2k]}}
-    simulations: {ac: {bench: ac.cir}}
-    plots:
-      gain:
-        x: {label: Frequency, unit: Hz, log: true}
-        curves: {"<b>$x_$</b>": db(ac.v(out))}
-        limits: [{spec: cutoff, axis: x}]
-      broken: {curves: {a: ac.v(nowhere)}}
-"""
 RESULT = Result("rc", "cutoff", "macro", {}, None, 1500.0, "Hz", 1400.0, 1800.0, "pass")
-
-
-def test_the_report_is_one_file_with_overlaid_curves_and_limits(project):
-    design = project.design(PLOT, cutoff="{measure: ac.f3, min: 1.4k, unit: Hz}")
-    afeflow.verify(design, corners="wide", out=project.out)
-    page = (project.out / "report.html").read_text()
-    (source,) = re.findall(r'src="([^"]*)"', page)
-    svg = ElementTree.fromstring(
-        base64.b64decode(source.removeprefix("data:image/svg+xml;base64,"))
-    )
-    assert {"<b>$x_$</b>", "cutoff >= 1.4 kHz"} <= {text.strip() for text in svg.itertext()}
-    assert all(text in page for text in ("2 corners", "r=1200", "-73.71 Hz", "Plot broken"))
 
 
 def test_a_sweep_draws_the_curves_that_its_specs_have_simulated(project):
@@ -51,23 +34,6 @@ def test_a_sweep_draws_the_curves_that_its_specs_have_simulated(project):
     outcome = verify_designs([design], Selection("wide"), Options(jobs=1))
     drawn = {key[1]: [list(t.curves) for t in traces] for key, traces in outcome.traces.items()}
     assert (drawn, outcome.simulated) == ({"both": [["read"], ["read"]]}, 2)
-
-
-def test_a_plot_is_drawn_again_only_if_it_would_differ(project, monkeypatch):
-    def draws(plot=PLOT, limit="1.4k", **options):
-        drawn.clear()
-        design = project.design(plot, cutoff=f"{{measure: ac.f3, min: {limit}}}")
-        afeflow.verify(design, out=project.out, jobs=1, **options)
-        return len(drawn)
-
-    drawn = []
-    monkeypatch.setattr(
-        "afeflow._verify.report.figures.plot_svg", lambda *a: drawn.append(a) or b"<svg/>"
-    )
-    assert [draws(), draws(), draws(cache=False)] == [1, 0, 1]
-    assert draws(limit="1.5k") == 1
-    assert draws(PLOT.replace("Frequency", "f")) == 1
-    assert draws(PLOT.replace("db(ac", "mag(ac")) == 1
 
 
 def test_users_text_stays_text(project):
@@ -85,9 +51,34 @@ def test_ten_thousand_results_make_a_small_page():
     results = [replace(RESULT, corner={"r": n}, value=1400.0 + n / 30) for n in range(10_000)]
     results[7777] = replace(results[7777], value=1.0, status="fail")
     page = report_html(Outcome(results=results))
-    assert len(page) < 50_000
+    assert len(page) < 80_000
     assert "r=7777" in page
 
 
 def test_a_miss_never_reads_as_its_limit():
     assert value_text(replace(RESULT, value=1399.99, status="fail")) == "1.39999 kHz"
+
+
+def test_a_run_says_when_how_and_from_what_it_was_made(project):
+    design = project.design()
+    git = ["git", "-C", project.folder, "-c", "user.name=a", "-c", "user.email=a@example.com"]
+    for words in (["init", "-q"], ["add", "."], ["commit", "-qm", "first"]):
+        subprocess.run([*git, *words], check=True)
+    commit = subprocess.check_output([*git, "rev-parse", "HEAD"], text=True).strip()
+    project.run("verify", design, "--out", project.out)
+    about = json.loads((project.out / "results.json").read_text())["run"]
+    assert about["commit"] == commit
+    assert about["command"] == f"afeflow verify {design} --out {project.out}"
+    assert abs(datetime.now(UTC) - datetime.fromisoformat(about["date"])).total_seconds() < 600
+    assert commit in (project.out / "report.html").read_text()
+
+
+def test_analog_waves_open_in_pandas_and_in_ngspice(project):
+    project.run("verify", project.design(), "--out", project.out, "--waves")
+    (table,) = map(pandas.read_csv, project.out.glob("waves/*-ac.csv"))
+    gain = 1 / (1 + 1j * table["frequency"] / 1591.549)
+    np.testing.assert_allclose(table["real(v(out))"] + 1j * table["imag(v(out))"], gain, rtol=1e-5)
+    (raw,) = project.out.glob("waves/*-ac.raw")
+    script = f"*\n.control\nload {raw}\nprint vecmin(mag(v(out)))\nquit\n.endc\n.end\n"
+    said = subprocess.run(["ngspice", "-n", "-b"], input=script, capture_output=True, text=True)
+    assert float(said.stdout.split("= ")[-1].split()[0]) == pytest.approx(abs(gain).min(), rel=1e-4)

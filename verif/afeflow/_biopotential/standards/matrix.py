@@ -11,7 +11,7 @@ from rich.text import Text
 from afeflow._base.quantity import format_quantity
 from afeflow._biopotential.standards.limits import Standard
 from afeflow._biopotential.standards.plan import Row
-from afeflow._verify.report.terminal import console
+from afeflow._verify.report.columns import console
 from afeflow._verify.results.result import Result
 
 LEGEND = (
@@ -45,7 +45,7 @@ class Matrix:
             for test, cells in lines.items():
                 table.add_row(test, *(Text(c.text, _STYLES.get(c.status or "", "")) for c in cells))
             out.print(f"\n{title}", style="bold")
-            out.print(table)
+            out.print(table, soft_wrap=False)
         out.print(f"\n{LEGEND}", soft_wrap=True)
 
     def markdown(self) -> str:

@@ -44,7 +44,17 @@ def build_app() -> typer.Typer:
     )
     for module in pkgutil.iter_modules(commands.__path__):
         app.add_typer(importlib.import_module(f"{commands.__name__}.{module.name}").app)
+    _keep_sentences_whole(app)
     return app
+
+
+def _keep_sentences_whole(app: typer.Typer) -> None:
+    """A list of commands would cut each description to one line."""
+    for command in app.registered_commands:
+        command.short_help = (command.callback.__doc__ or "").partition("\n")[0]
+    for group in app.registered_groups:
+        if group.typer_instance:
+            _keep_sentences_whole(group.typer_instance)
 
 
 def main() -> None:

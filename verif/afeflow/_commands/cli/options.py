@@ -97,7 +97,7 @@ def resumable(is_cached: bool) -> Iterator[None]:
         raise typer.Exit(130) from None
 
 
-def finish(outcome: "Outcome", out: Path, is_cached: bool) -> NoReturn:
+def finish(outcome: "Outcome", out: Path) -> NoReturn:
     """Print the verdicts, write the output folder, and exit with the run's status."""
     from afeflow._verify.report.folder import REPORT, write_folder
     from afeflow._verify.report.terminal import print_results
@@ -105,7 +105,7 @@ def finish(outcome: "Outcome", out: Path, is_cached: bool) -> NoReturn:
     from afeflow._verify.results.words import tally_with_warnings as tally
 
     try:
-        write_folder(outcome, out, is_cached)
+        write_folder(outcome, out)
     finally:
         print_results(outcome)
     counts = f"{outcome.simulated:,} simulated, {outcome.cached:,} from the cache"

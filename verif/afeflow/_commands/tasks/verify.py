@@ -17,6 +17,7 @@ from afeflow._verify.design.load import DESIGN_FILE, built_in_designs, load_desi
 from afeflow._verify.design.model import LAYOUT_LEVEL, NOMINAL, Design
 from afeflow._verify.plan.plan import Selection, make_plans
 from afeflow._verify.report.folder import check_folder, write_folder
+from afeflow._verify.report.provenance import rerun_words
 from afeflow._verify.results.outcome import Outcome
 from afeflow._verify.results.result import Result
 from afeflow._verify.run.listener import Listener
@@ -48,10 +49,10 @@ def verify_designs(
         is_extracted = any(LAYOUT_LEVEL in design.levels for design in drawn.designs)
         if drawn.results and LAYOUT_LEVEL in selection.levels and not is_extracted:
             return drawn  # a layout that fails LVS has nothing to simulate; its results say why
-        outcome = run(make_plans(drawn.designs, selection), options, listener)
-    outcome.results += drawn.results
+        outcome = run(make_plans(drawn.designs, selection), options, listener, drawn.results)
     outcome.pictures += drawn.pictures
     outcome.about |= {"corners": selection.corners, "seed": selection.seed}
+    outcome.commands = {each.name: rerun_words(each, selection) for each in designs}
     return outcome
 
 
@@ -116,11 +117,11 @@ def verify(
     selection = Selection(
         name, {}, *chosen, mc, sample, seed, param_values(params), linear, true_samples
     )
-    options = Options(jobs, timeout, scheduler, cache, strict=strict)
+    options = Options(jobs, timeout, scheduler, cache, strict=strict, explains=out is not None)
     folder = None if out is None else Path(out)
     if folder:
         check_folder(folder)
     outcome = verify_designs(loaded, selection, options, out=folder)
     if folder:
-        write_folder(outcome, folder, cache)
+        write_folder(outcome, folder)
     return outcome.results

@@ -12,6 +12,7 @@ from afeflow._base.fields import (
     Files,
     Function,
     Label,
+    Labels,
     Name,
     Quantity,
     StrictModel,
@@ -96,8 +97,17 @@ class Design(Fragment):
 
     name: Label = Field(description="The design's name in the results.")
     description: str = Field("", description="One line on what it is.")
+    headline: Labels = Field(
+        [], description="The specs that the summaries show. Default: those that have `paper`."
+    )
 
     _files: list[YamlFile] = PrivateAttr(default_factory=list)
+
+    @property
+    def headline_specs(self) -> list[str]:
+        return self.headline or [
+            name for name, spec in self.specs.items() if spec.paper is not None
+        ]
 
     @property
     def path(self) -> Path | None:

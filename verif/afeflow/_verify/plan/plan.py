@@ -133,6 +133,13 @@ class Plan:
         checks = [check for checks in self.checks.values() for check in checks]
         return self.corners.count * sum(self.pool_size(check) or samples for check in checks)
 
+    @property
+    def rows(self) -> int:
+        """How many results there are. The samples of a statistic make one."""
+        checks = [check for checks in self.checks.values() for check in checks]
+        samples = len(self.selection.samples)
+        return self.corners.count * sum(1 if self.pool_size(each) else samples for each in checks)
+
     def cases(self) -> Iterator[Case]:
         for index, corner in enumerate(self.corners):
             for sample in self.selection.samples:

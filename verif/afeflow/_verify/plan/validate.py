@@ -40,6 +40,7 @@ def _check_names(design: Design) -> None:
         for key in spec.when:
             conditions = {*sets, *design.level_names, MONTE_CARLO}
             _require(design, key.split(), conditions, "specs", name, "when", key)
+    _require(design, design.headline, design.specs, "headline")
     for waiver in design.waive:
         for pattern in waiver.specs:
             if not fnmatch.filter(design.specs, pattern):

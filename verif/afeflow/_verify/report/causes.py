@@ -10,7 +10,8 @@ from afeflow._verify.results.result import Result, corner_text
 from afeflow._verify.results.words import amount, listed
 from afeflow._verify.results.yields import CONFIDENCE, together, yield_of
 
-_SHOWN, _LEAST_SHOWN = 4, 0.02
+_SHOWN, _LEAST_SHOWN = 4, 0.02  # in a terminal
+_RANKED = 12  # in the report
 
 
 class Causes(NamedTuple):
@@ -29,6 +30,10 @@ class Causes(NamedTuple):
             return ""
         largest = amount(float(f"{max(misses):.2g}"), self.row.summary.worst.unit)
         return f"{len(pairs)} samples were simulated too. The model missed them by up to {largest}."
+
+    @staticmethod
+    def shares(rows: Sequence[Contribution]) -> list[tuple[str, float]]:
+        return [(each.instance, each.share) for each in rows[:_RANKED] if each.share >= 5e-4]
 
     def lines(self) -> Iterator[str]:
         if not self.instances and not self.miss:
@@ -51,7 +56,7 @@ def causes_of(outcome: Outcome, row: Row) -> Causes:
 
 
 def yield_sentences(results: Sequence[Result]) -> Iterator[str]:
-    for design, level, rows, without in together(results):
+    for _, level, rows, without in together(results):
         specs = f"all specs but {listed(without)}" if without else "all specs"
         share = yield_of(rows)
-        yield f"{design} [{level}] yield over {specs}, at {CONFIDENCE:.0%} confidence: {share}"
+        yield f"Yield at level {level} over {specs}, at {CONFIDENCE:.0%} confidence: {share}"

@@ -2,6 +2,7 @@
 
 import sys
 import time
+from collections import Counter
 from collections.abc import Sequence
 from datetime import timedelta
 
@@ -10,6 +11,7 @@ from rich.console import Console
 from rich.table import Column
 
 from afeflow._base.text import printable
+from afeflow._verify.report.columns import terminal_width, wrapped
 from afeflow._verify.results.result import Result, point_text
 from afeflow._verify.results.words import describe
 from afeflow._verify.run.listener import Listener
@@ -33,7 +35,8 @@ class Progress(Listener):
             speed_estimate_period=600,
         )
         self._is_live = sys.stderr.isatty()
-        self._done = self._failures = 0
+        self._done = 0
+        self._missed: Counter[str] = Counter()
         self._said: set[object] = set()
         self._shown = time.monotonic()
 
@@ -41,7 +44,7 @@ class Progress(Listener):
         self._say(name)
 
     def start(self, total: int) -> None:
-        self._say(f"{total:,} value{'s' * (total != 1)} to measure")
+        self._say(f"{total:,} result{'s' * (total != 1)} to come")
         self._bar.add_task("", total=total)
         self._done = 0
         if self._is_live:
@@ -51,17 +54,17 @@ class Progress(Listener):
         task = self._bar.tasks[-1]
         self._bar.update(task.id, total=(task.total or 0) + more)
 
-    def measured(self, result: Result | None, /) -> None:
+    def measured(self, result: Result, /) -> None:
         self._done += 1
-        if result and result.status in ("fail", "error"):
-            self._failures += 1
+        if result.status in ("fail", "error"):
+            self._missed[result.status] += 1
             # A mistake in a measure is the same at every corner.
             cause = (
                 (result.design, result.spec, result.message)
                 if result.value is None
                 else (result.design, result.spec, result.level)
                 if result.sample is not None
-                else self._failures
+                else self._missed.total()
             )
             if cause in self._said or len(self._said) > _MAX_FAILURE_LINES:
                 return
@@ -84,8 +87,7 @@ class Progress(Listener):
         # Long simulations start first, so an early estimate would be far too high.
         if task.time_remaining and (task.percentage >= 25 or self._done >= 150):
             parts.append(f"about {_clock(task.time_remaining)} left")
-        if self._failures:
-            parts.append(f"{self._failures:,} failed")
+        parts += [f"{count:,} {status}" for status, count in self._missed.items()]
         line = "  ".join([*parts, ", ".join(list(dict.fromkeys(running))[:4])])
         if self._is_live:
             self._bar.update(task.id, description=line, refresh=True)
@@ -100,7 +102,8 @@ class Progress(Listener):
             self._bar.stop()
 
     def _say(self, line: str) -> None:
-        self._bar.console.out(printable(line), highlight=False)
+        lines = wrapped(printable(line), terminal_width(sys.stderr), hanging="  ")
+        self._bar.console.out("\n".join(lines), highlight=False)
 
 
 def _clock(seconds: float) -> str:

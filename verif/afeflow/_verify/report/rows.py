@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from afeflow._verify.results.outcome import Outcome
 from afeflow._verify.results.result import LINEAR, SIMULATED, Result, corner_text, point_text
 from afeflow._verify.results.summary import Summary, summarise
 from afeflow._verify.results.words import (
@@ -42,6 +43,13 @@ def rows_by_design(results: Sequence[Result]) -> dict[str, list[Row]]:
     for summary in summarise(results):
         rows.setdefault(summary.worst.design, []).append(_row(summary))
     return rows
+
+
+def headline_rows(outcome: Outcome, name: str, rows: Sequence[Row]) -> list[Row]:
+    """Return those of a design's headline specs, each at the last level at which it ran."""
+    last = {row.spec: row for row in rows}
+    specs = next((each.headline_specs for each in outcome.designs if each.name == name), [])
+    return [last[spec] for spec in specs if spec in last]
 
 
 def _row(summary: Summary) -> Row:

@@ -51,7 +51,8 @@ def _change(old: Result | None, new: Result | None, tolerance: float) -> Change 
     if _is_looser(old, new):
         return Change(old, new, "limit loosened", True)
     if old.value is not None and new.value is not None:
-        is_moved = abs(new.value - old.value) > _NOISE * abs(old.value)
+        # A value that should be 0 is all rounding, so its distance from the limit counts too.
+        is_moved = abs(new.value - old.value) > _NOISE * max(abs(old.value), abs(old.margin or 0))
         # Against the old limits, so that a tightened limit does not read as a worse circuit.
         was, now = old.margin, margin(new.value, old.min, old.max)
         if is_moved and was is not None and now is not None and was - now > tolerance * abs(was):

@@ -25,6 +25,7 @@ from afeflow._verify.results.yields import CONFIDENCE, together, yield_of
 FORMAT = 1
 RESULTS_JSON = "results.json"
 
+_NOT_TOOLS = ("date", "command", "commit", "corners", "seed")
 _COUNTS = ("failures", "errors", "skipped")
 _FIELDS = [field.name for field in fields(Result)]
 
@@ -104,6 +105,13 @@ def read_results(path: Path) -> list[Result]:
         raise InputError(f"{path}:{error.lineno}: not JSON, or cut off: {error.msg}") from None
     except (KeyError, TypeError, ValueError) as error:
         raise InputError(f"{path}: not an afeflow results file ({error})") from None
+
+
+def read_tools(path: Path) -> dict[str, str]:
+    """Return the versions in a file that `read_results` has read."""
+    about = json.loads(read_text(path / RESULTS_JSON if path.is_dir() else path, None)).get("run")
+    entries = about.items() if isinstance(about, dict) else ()
+    return {printable(k): printable(str(v)) for k, v in entries if k not in _NOT_TOOLS}
 
 
 def _plain(value: Any) -> Any:

@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 from afeflow._base.wave import Wave
 from afeflow._verify.design.model import Design
+from afeflow._verify.plan.checks import Check
+from afeflow._verify.results.evidence import Biases, Evidence
 from afeflow._verify.results.result import Result
 
 
@@ -64,8 +66,11 @@ class Outcome:
         traces: By design, plot and level.
         plot_errors: By design, plot and level: why a plot is missing.
         pools: The samples behind each statistic at the first corner, by design, spec and level.
+        checks: By design, spec and level.
+        evidence: By the same: that of the worst few points, the worst first.
+        commands: By design: the words that rerun it, up to those that choose a point.
         files: Decks and waveform files, by their path in the output folder.
-        about: How the run was made: tool versions, corner set and seed.
+        about: How the run was made: date, command, commit, tool versions, corner set and seed.
     """
 
     designs: list[Design] = field(default_factory=list)
@@ -73,6 +78,10 @@ class Outcome:
     traces: dict[tuple[str, str, str], list[Traces]] = field(default_factory=dict)
     plot_errors: dict[tuple[str, str, str], str] = field(default_factory=dict)
     pools: dict[tuple[str, str, str], list[float]] = field(default_factory=dict)
+    checks: dict[tuple[str, str, str], Check] = field(default_factory=dict)
+    evidence: dict[tuple[str, str, str], list[Evidence]] = field(default_factory=dict)
+    biases: list[Biases] = field(default_factory=list)
+    commands: dict[str, list[str]] = field(default_factory=dict)
     contributors: list[Contribution] = field(default_factory=list)
     confirmations: list[Confirmation] = field(default_factory=list)
     pictures: list[Picture] = field(default_factory=list)

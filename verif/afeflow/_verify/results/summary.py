@@ -78,9 +78,9 @@ def summarise(results: Iterable[Result]) -> list[Summary]:
     groups: dict[tuple[str, str, str], list[Result]] = {}
     for result in results:
         groups.setdefault((result.design, result.spec, result.level), []).append(result)
-    return [Summary(sorted(group, key=_badness)) for group in groups.values()]
+    return [Summary(sorted(group, key=badness)) for group in groups.values()]
 
 
-def _badness(result: Result) -> tuple[int, float]:
+def badness(result: Result) -> tuple[int, float]:
     room = result.margin
     return _SEVERITY[result.status], math.inf if room is None else room

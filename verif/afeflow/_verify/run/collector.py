@@ -51,6 +51,7 @@ class Collector:
         doubts: Sequence[str] = (),
         method: str = SIMULATED,
     ) -> None:
+        self.outcome.checks[case.plan.design.name, check.name, case.level] = check
         level_rank = case.plan.levels.index(case.level)
         sample = case.reported_sample
         order = (*self._ranks[case.plan, check.name], level_rank, case.corner_index, sample or 0)
@@ -62,7 +63,6 @@ class Collector:
             if method != SIMULATED:
                 self._pooled_methods[order] = method
             if len(pool) < size:
-                self._listener.measured(None)
                 return
             value = self._reduce(case, check, self._pools.pop(order), statistic.of)
             note = "; ".join(filter(None, [f"{statistic.of} of {size} samples", note]))

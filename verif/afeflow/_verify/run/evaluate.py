@@ -45,10 +45,25 @@ def function_named(name: str) -> Callable[..., Any]:
     raise ValueError(f'there is no function "{name}". {suggest(name, known)}')
 
 
-def evaluate(expression: Expression, data: Mapping[str, Data], default: Sequence[str] = ()) -> Any:
-    """Return a number, a wave or a group of those. A failure raises `SimulationError`."""
+def evaluate(
+    expression: Expression,
+    data: Mapping[str, Data],
+    default: Sequence[str] = (),
+    known: dict[ast.expr, Any] | None = None,
+) -> Any:
+    """Return a number, a wave or a group of those. A failure raises `SimulationError`.
+
+    `known` holds values for parts of the tree, and receives those of all the others.
+    """
 
     def visit(node: ast.expr) -> Any:
+        if known is None:
+            return work_out(node)
+        if node not in known:
+            known[node] = work_out(node)
+        return known[node]
+
+    def work_out(node: ast.expr) -> Any:
         if isinstance(node, ast.Constant):
             return (
                 signal_named(node.value, data, default)

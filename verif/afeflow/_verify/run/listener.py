@@ -13,7 +13,7 @@ class Listener:
         """Slow work ahead of the simulations begins."""
 
     def start(self, total: int) -> None:
-        """`total` values will be measured."""
+        """There will be `total` results."""
 
     def expect(self, more: int) -> None:
         """The total changes by so many."""
@@ -21,8 +21,8 @@ class Listener:
     def simulated(self, data: Mapping[str, Data]) -> None:
         """All that one spec reads at one point is in."""
 
-    def measured(self, result: Result | None, /) -> None:
-        """One value is in. None is a sample of a statistic that is not yet complete."""
+    def measured(self, result: Result, /) -> None:
+        """One result is in."""
 
     def working(self, running: Sequence[str]) -> None:
         """Called at least once a second, with the names of the running simulations."""

@@ -16,6 +16,7 @@ class Options:
     cache: bool = True
     waves: bool = False
     strict: bool = False
+    explains: bool = False  # gather the waves and operating points that the report shows
 
     def __post_init__(self) -> None:
         if self.jobs is not None and self.jobs < 1:

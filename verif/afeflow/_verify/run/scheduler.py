@@ -1,5 +1,6 @@
 """Keep the workers busy: simulate each distinct job once, and measure what it gives."""
 
+import hashlib
 import heapq
 import itertools
 import json
@@ -15,6 +16,8 @@ from afeflow._base.errors import InputError, SimulationError
 from afeflow._verify.plan.checks import Check, Drawing
 from afeflow._verify.plan.job import Job
 from afeflow._verify.plan.plan import Case, Plan
+from afeflow._verify.results.evidence import Bias
+from afeflow._verify.results.result import SIMULATED
 from afeflow._verify.run.cache import Cache
 from afeflow._verify.run.collector import Collector, Value
 from afeflow._verify.run.executors import Call, Executor, answer, answers
@@ -23,6 +26,10 @@ from afeflow._verify.run.labels import doubts_of
 from afeflow._verify.run.listener import Listener
 from afeflow._verify.run.measuring import Measure
 from afeflow._verify.run.options import Options
+from afeflow._verify.run.verdicts import judged
+from afeflow._verify.run.wave_files import wave_files
+from afeflow._verify.run.witness import Point, Witness
+from afeflow._verify.simulate.biases import biases
 from afeflow._verify.simulate.examine import Examination, Findings, examine
 from afeflow._verify.simulate.modelling import Modelling
 
@@ -74,6 +81,7 @@ class Scheduler:
         self._running: dict[Any, _Task] = {}
         self._waiting: dict[str, list[_Then]] = {}
         self._neighbours: dict[str, Data | Exception] = {}  # the last used is last
+        self._witness = Witness() if options.explains else None
         self._held = 0  # jobs that wait for their neighbour
         self._is_planning = True
         waiting = partial(listener.working, ["waiting for a worker"])
@@ -134,6 +142,25 @@ class Scheduler:
             self._request(case, name, job, partial(found.__setitem__, index))
         self.run((), self._sink)
         return [found[index] for index in range(len(jobs))]
+
+    def explain(self) -> None:
+        """Add to the outcome what lies behind the worst points."""
+        if self._witness:
+            self._outcome.evidence = self._witness.evidence()
+            benches = list(self._witness.benches())
+            calls = [Call(biases, (job.netlist,)) for _, job in benches]
+            keys = [
+                hashlib.sha256(f"biases {cache_key(job, self._tools)}".encode()).hexdigest()
+                for _, job in benches
+            ]
+            counts = self._outcome.simulated, self._outcome.cached
+            for (found, _), rows in zip(
+                benches, self.answers(calls, "operating points", keys), strict=True
+            ):
+                if isinstance(rows, bytes):
+                    transistors = [Bias(*row) for row in json.loads(rows)]
+                    self._outcome.biases.append(found._replace(transistors=transistors))
+            self._outcome.simulated, self._outcome.cached = counts
 
     def run(self, cases: Iterable[Case], sink: _Sink) -> None:
         """Hand each check's value and warnings to `sink`, and return once all work is done."""
@@ -235,13 +262,12 @@ class Scheduler:
 
     def _enqueue(self, case: Case, name: str, job: Job, digest: str, key: str | None) -> None:
         where = [case.plan.design.name, case.level, Path(name).name]
-        stem = "-".join(map(str, [*where, case.corner_index, case.sample or 0]))
         # A plain deck leaves only its own settings in ngspice, so its corners can share one.
         # trrandom also leaves the spare one of a pair of draws, which no seed clears.
         is_plain = job.kind == "spice" and not job.netlist.control
         is_plain = is_plain and "trrandom" not in job.netlist.text().lower()
         family = repr((where, name, case.corner.get("process"))) if is_plain else None
-        store = partial(self._store, digest, key, stem)
+        store = partial(self._store, digest, key, _stem(case, name))
         task = _Task(" ".join(where), Call.of(job, family), store)
         rank = (case.corner_index, case.sample or 0, _LONG_FIRST[job.kind], -len(job.netlist.items))
         heapq.heappush(self._queue, (rank, next(self._serial), task))
@@ -260,6 +286,9 @@ class Scheduler:
             then(data)
 
     def _deliver(self, readers: Sequence[_Reader], name: str, data: Data | Exception) -> None:
+        if self._options.waves and isinstance(data, Data):
+            stem = _stem(readers[0].case, name)
+            self._outcome.files |= {f"waves/{stem}-{file}": each for file, each in wave_files(data)}
         for reader in readers:
             if name in reader.what.simulations:
                 reader.data[name] = data
@@ -283,16 +312,24 @@ class Scheduler:
         doubts = [text for each in data.values() for text in each.warnings]
         doubts += self.doubts(case, check)
 
-        def record(answer: tuple[float, list[str]] | Exception) -> None:
-            value, more = (answer, []) if isinstance(answer, Exception) else answer
+        def record(answer: tuple[float, list[str], list[tuple[str, str]]] | Exception) -> None:
+            value, more, read = (answer, [], []) if isinstance(answer, Exception) else answer
             self._sink(case, check, value, [*doubts, *more])
+            if self._witness:
+                result = judged(case, check, case.sample, value, None, SIMULATED)
+                self._witness.offer(Point(case, check, result, data, read))
 
         measure = Measure.of(case, check)
         if measure.bundle:
-            task = _Task(f"measuring {check.name}", Call(measure, (data,)), record)
+            task = _Task(f"measuring {check.name}", Call(measure.watched, (data,)), record)
             heapq.heappush(self._queue, ((-1,), next(self._serial), task))
             return
         try:
-            record(measure(data))
+            record((*measure(data), []))
         except SimulationError as error:
             record(error)
+
+
+def _stem(case: Case, simulation: str) -> str:
+    parts = case.plan.design.name, case.level, Path(simulation).name, case.corner_index
+    return "-".join(map(str, [*parts, case.sample or 0]))

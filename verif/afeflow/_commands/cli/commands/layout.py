@@ -73,4 +73,4 @@ def layout(
     else:
         how = None if no_simulate else Options(jobs, timeout, cache=not no_cache)
         outcome = check_design(load_design(target), out, foundry, how, Progress())
-    options.finish(outcome, out, not no_cache)
+    options.finish(outcome, out)

@@ -40,7 +40,7 @@ def verify(
     scheduler: options.Scheduler = None,
     no_cache: options.NoCache = False,
     waves: Annotated[
-        bool, typer.Option("--waves", help="Save digital waveforms for GTKWave in DIR/waves.")
+        bool, typer.Option("--waves", help="Save analog and digital waves in DIR/waves.")
     ] = False,
     out: options.Out = Path("build/verify"),
 ) -> None:
@@ -64,9 +64,9 @@ def verify(
         linear,
         true_samples,
     )
-    how = Options(jobs, timeout, scheduler, not no_cache, waves, strict)
+    how = Options(jobs, timeout, scheduler, not no_cache, waves, strict, explains=True)
     loaded = load_designs(designs or [])
     check_folder(out)
     with options.resumable(how.cache):
         outcome = verify_designs(loaded, selection, how, Progress(), out)
-    options.finish(outcome, out, how.cache)
+    options.finish(outcome, out)

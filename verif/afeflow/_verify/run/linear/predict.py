@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from afeflow._base.data import Data, Signal
+from afeflow._base.data import Data
 from afeflow._base.errors import SimulationError
 from afeflow._base.wave import Array
 from afeflow._spice.netlist.draws import Draw
 from afeflow._spice.netlist.variation import values_of
 from afeflow._verify.design.expression import Expression
 from afeflow._verify.run.evaluate import signal_named
-from afeflow._verify.run.measuring import Measure
+from afeflow._verify.run.measuring import Measure, Watched
 from afeflow._verify.simulate.signal_model import SignalModel
 
 _ROWS_AT_ONCE = 200
@@ -75,24 +75,9 @@ def predict(
     return found
 
 
-class _Watched(Data):
-    def __init__(self, data: Data) -> None:
-        super().__init__(data.unchecked(), data.failures)
-        self._radians = data._radians
-        self.read: set[str] = set()
-
-    def __getitem__(self, name: str) -> Signal:
-        self.read.update(self._matches(name.lower()) or {name.lower()} & self.failures.keys())
-        return super().__getitem__(name)
-
-    def unchecked(self) -> dict[str, Signal]:
-        self.read.update(self)
-        return super().unchecked()
-
-
 def signals_read(measure: Measure, data: Mapping[str, Data]) -> dict[str, set[str]]:
     """Return by simulation the whole names of the signals that a measure reads."""
-    watched = {name: _Watched(each) for name, each in data.items()}
+    watched = {name: Watched(each) for name, each in data.items()}
     expression = measure.check.spec.measure
     if isinstance(expression, Expression):
         for name in expression.signals:
