@@ -6,7 +6,7 @@ ARGS ?=
 SAMPLES ?= 30
 export AFEFLOW_CACHE ?= $(CURDIR)/build/cache
 
-.PHONY: verify test lint corners mc yield startup signal-path layout bench docs test-ngspice46 clean run-tools test-tools
+.PHONY: verify test lint corners mc yield startup signal-path layout bench docs tables test-ngspice46 clean run-tools test-tools
 .NOTPARALLEL:
 
 verify: run-tools
@@ -54,6 +54,10 @@ bench:
 
 docs: test-tools
 	$(BIN)/python scripts/write_reference.py
+
+# After make verify layout corners yield mc startup signal-path.
+tables: run-tools
+	$(BIN)/python scripts/write_results.py
 
 clean:
 	rm -rf build

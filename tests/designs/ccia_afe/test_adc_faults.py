@@ -45,7 +45,7 @@ def test_comparator_offset_and_noise_leave_linearity_alone(verify):
         (MACRO, "sar_comparator_noise=0.15m", "sar_comparator_noise=1.5m"),
     )
     assert failed(results) == {"adc_offset", "adc_enob"}
-    attenuation = 256 / (256 + 15 / 16 + 200 / 54.5)
+    attenuation = 256 / (256 + 15 / 16 + 200 / 897.6)
     assert results["adc_offset"].value == pytest.approx(5e-3 / attenuation / LSB, abs=0.04)
     assert results["adc_inl"].value < 0.01
 
@@ -67,9 +67,9 @@ def test_wrong_bridge_capacitor_and_the_model_follows_it(verify):
 
 
 def test_parasitic_on_the_sub_array(verify):
-    results = verify(STATIC, (MACRO, "cstray  top", "cwire sub vss 70f\ncstray  top"))
+    results = verify(STATIC, (MACRO, "cstray  top", "cwire sub vss 1150f\ncstray  top"))
     assert "adc_dnl" in failed(results)
-    assert results["adc_dnl"].value == pytest.approx(15 - 15 * 16 / (16 + 70 / 54.5), abs=0.01)
+    assert results["adc_dnl"].value == pytest.approx(15 - 15 * 16 / (16 + 1150 / 897.6), abs=0.01)
 
 
 def test_a_missing_code_does_not_pass_as_one_lsb(verify):
@@ -82,7 +82,7 @@ def test_a_model_that_hides_a_fault_is_caught(verify):
     results = verify(
         ["adc_dnl", *MODEL],
         (MACRO, "sub top  {1*sar_unit}", "sub top  {0.8*sar_unit}"),
-        ("testbench/ccia_afe/adc/adc_extract.py", "below - at_code)", "np.full(12, 1.583e-3))"),
+        ("testbench/ccia_afe/adc/adc_extract.py", "below - at_code)", "np.full(12, 1.605e-3))"),
     )
     assert failed(results) == set(MODEL)
 
@@ -94,5 +94,5 @@ def test_sub_array_reset_to_midsupply_loses_charge_in_its_junctions(verify):
 
 
 def test_a_filter_too_weak_to_drive_the_adc(verify):
-    edit = ("ic/ccia_afe/device/filter.cir", "poly_resistor r=3meg", "poly_resistor r=15meg")
+    edit = ("ic/ccia_afe/device/filter.cir", "poly_resistor r=100k", "poly_resistor r=1meg")
     assert failed(verify(["adc_drive_error"], edit, level="device")) == {"adc_drive_error"}

@@ -76,7 +76,7 @@ def test_the_netlist_draws_mismatch_that_grows_with_the_root_of_the_units(tmp_pa
     (tmp_path / "design.yaml").write_text(
         "name: mismatch\nspecs:\n"
         + "".join(
-            f'  {name}: {{measure: "at(imag(i(v{name})), 0.159155) / 54.5e-15", {spec}}}\n'
+            f'  {name}: {{measure: "at(imag(i(v{name})), 0.159155) / 897.6e-15", {spec}}}\n'
             for name in ("one", "many")
         )
     )

@@ -9,7 +9,7 @@ import pytest
 import afeflow
 
 ROOT = Path(__file__).resolve().parents[3]
-UNIT_F = 591e-15
+UNIT_F = 1169e-15
 
 
 def db(ratio):
@@ -62,7 +62,7 @@ def test_dsl_open(broken):
 
 
 def test_dsl_damping_lost(broken):
-    edits = {"xfixed sum out ccia_capacitor units=4": "xfixed sum out ccia_capacitor units=1"}
+    edits = {"xfixed sum out ccia_capacitor units=2": "xfixed sum out ccia_capacitor units=0.5"}
     peaking, gain = broken("common/servo_loop.cir", edits, "passband_peaking", "gain_max")
     assert failing(peaking) > 6
     assert gain.status == "pass"
@@ -79,14 +79,19 @@ def test_gain_bit_stuck(broken):
     assert failing(gain) == pytest.approx(db(122 / 6), abs=0.15)
 
 
-def test_input_capacitance_doubled(broken):
-    """Cf doubles with Cin, so the gain stays and only the load on the electrodes tells."""
-    edits = {"ccia_cin_units=122": "ccia_cin_units=244", "ccia_cf_units=2": "ccia_cf_units=4"}
-    cmrr, gain, impedance = broken("common/sizes.cir", edits, "cmrr", "gain_max", "input_impedance")
+def test_common_mode_not_followed(broken):
+    edits = {"xlevel level followed vcm": "xlevel level vcm vcm"}
+    cmrr, gain = broken("common/stage.cir", edits, "cmrr", "gain_max")
     assert gain.status == "pass"
-    # A common-mode signal sees Cf and the RRL's capacitor, 5 units, behind 40.7 kohm at 50 Hz.
-    assert failing(cmrr) == pytest.approx(-db(2 * math.pi * 50 * 40.7e3 * 5 * UNIT_F), abs=1)
-    assert impedance.value == pytest.approx(2 / (2 * math.pi * 50 * 244 * UNIT_F), rel=0.03)
+    # A common-mode signal then sees the pad, Cf and the RRL's capacitor, behind 40.7 kohm at 50 Hz.
+    farads = 1.15e-12 + 3 * UNIT_F
+    assert failing(cmrr) == pytest.approx(-db(2 * math.pi * 50 * 40.7e3 * farads), abs=1)
+
+
+def test_cin_leaks(broken):
+    edits = {"xcf  x ": "rleak x in 600meg\nxcf  x "}
+    error = broken("device/stage_passives.cir", edits, "offset_gain_error", level="device")
+    assert failing(error) > 0.1
 
 
 def test_chopper_clock_stopped(broken):
@@ -96,7 +101,7 @@ def test_chopper_clock_stopped(broken):
 
 
 def test_output_swing_too_small(broken):
-    edits = {"cmiller=10.6p headroom=0.2": "cmiller=10.6p headroom=1.15"}
+    edits = {"miller=12 headroom=0.2": "miller=12 headroom=1.15"}
     distortion = broken("macro/main_amplifier.cir", edits, "thd")
     # A sine of 0.58 V clipped at 0.5 V has 6 % of harmonics.
     assert failing(distortion) == pytest.approx(db(0.06), abs=3)
@@ -120,9 +125,9 @@ def test_filter_capacitors_swapped(broken):
 
 
 def test_filter_too_weak_for_the_adc(broken):
-    edits = {"endp outp 3meg": "endp outp 15meg", "endn outn 3meg": "endn outn 15meg"}
+    edits = {"outp 100k": "outp 900k", "outn 100k": "outn 900k"}
     error = broken("macro/filter.cir", edits, "lpf_settling")
-    left = 2.5 * math.exp(-0.878e-3 / (15e6 * 14e-12))
+    left = 2.5 * math.exp(-0.878e-3 / (910e3 * 230e-12))
     assert failing(error) == pytest.approx(left / (6.6 / 4096), rel=0.05)
 
 
