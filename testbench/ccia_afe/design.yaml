@@ -9,7 +9,10 @@ levels:
   macro:
     include: [../../ic/ccia_afe/macro/afe.cir, ../../ic/ccia_afe/macro/adc.cir]
   device:
-    include: [../../ic/ccia_afe/device/afe.cir, ../../ic/ccia_afe/device/adc.cir]
+    include:
+      - ../../ic/ccia_afe/device/afe.cir
+      - ../../ic/ccia_afe/device/adc.cir
+      - ../../ic/ccia_afe/device/core.cir
     pdk: gf180mcu
 
 corners:

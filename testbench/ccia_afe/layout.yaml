@@ -1,10 +1,12 @@
-# The parts whose layout decides gain, CMRR and linearity. Every size comes from the netlists.
+# Every size comes from the netlists.
 layout:
   cells:
-    sar_cap_array: {draw: "../../layout/ccia_afe/capacitors.py:draw", common_centroid: true}
-    ccia_cap_bank: {draw: "../../layout/ccia_afe/capacitors.py:draw", common_centroid: true}
-    ccia_input_chopper: {draw: "../../layout/ccia_afe/transistors.py:draw"}
-    ccia_input_pair: {draw: "../../layout/ccia_afe/transistors.py:draw", common_centroid: true}
-  floorplan:
-    draw: ../../layout/ccia_afe/floorplan.py:draw
-    blocks: [afe, sar_adc]
+    afe_core:
+      draw: ../../layout/ccia_afe/core.py:draw_core
+      density: true
+      parts: [afe, ccia_stage_core, lowpass, bias, chop_clock, sar_adc, sar_comparator]
+    sar_cap_array: {draw: "../../layout/ccia_afe/cells.py:draw_array", common_centroid: true}
+    ccia_cap_bank: {draw: "../../layout/ccia_afe/cells.py:draw_array", common_centroid: true}
+    ccia_input_chopper: {draw: "../../layout/ccia_afe/cells.py:draw_chopper"}
+    ccia_input_pair: {draw: "../../layout/ccia_afe/cells.py:draw_pair", common_centroid: true}
+  reduction: {resistance: 200, coupling: 0.2f}

@@ -45,6 +45,8 @@ def comparator() -> Circuit:
     bench.VCVS("inn", "inn", "common", "vin", 0, -0.5)
     bench.V("strobe", "strobe", 0, f"pulse(0 {{vdd}} 0 {EDGE} {EDGE} {CLOCK - EDGE} {2 * CLOCK})")
     bench.X("comparator", "sar_comparator", "inp", "inn", "strobe", "decision", "supply", 0)
+    # With mismatch it may decide either way.
+    bench.B("parted", "parted", 0, v="v(xcomparator.outp,xcomparator.outn)**2")
     bench.raw_spice += ".options gmin=1e-15\n"
     return bench
 

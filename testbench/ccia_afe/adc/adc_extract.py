@@ -127,13 +127,12 @@ def _comparator_noise(bench: Bench) -> float:
     """Return the rms noise of one decision: stated for a model, simulated for transistors."""
     if "sar_comparator_noise" in bench.params:
         return float(bench.params["sar_comparator_noise"])
-    outputs = "v(xcomparator.outp,xcomparator.outn)"
     settings = {
         "period": 2 * CLOCK,
-        "output": outputs,
+        "output": "v(xcomparator.outp,xcomparator.outn)",
         "inputs": ["vin"],
         "freq": 1,  # from which its 1/f noise counts
         "noise": True,
-        "sample_when": f"{outputs}={DECIDED}",
+        "sample_when": f"v(parted)={DECIDED**2:g} rising",
     }
     return bench.periodic(settings, extra=comparator(), alone=True).number("sampled_input_rms")

@@ -23,6 +23,7 @@ specs:
       / rms(ripple_rrl_on.pss.v(outp,outn) - mean(ripple_rrl_on.pss.v(outp,outn))))
     unit: dB
     min: 40
+    levels: [macro, device, layout]
     mc: false
     when:
       pvt: {min: 30}

@@ -26,7 +26,12 @@ simulations:
   # Monte Carlo resolves every clock edge, which would make the whole sweep with its noise too slow.
   amplifier_at_mains:
     bench: amplifier.cir
-    periodic: {period: 1m, output: "v(ampp,ampn)", inputs: [vdm, vcm, vdd], freq: [49, 50]}
+    periodic:
+      period: 1m
+      output: v(ampp,ampn)
+      inputs: [vdm, vcm, vdd]
+      rejections: {vdd: 80}  # the limit on psrr
+      freq: [49, 50]
   amplifier_worst_flicker:
     bench: amplifier.cir
     params: {fnoicor: 1}
@@ -95,6 +100,7 @@ specs:
     paper: 3.2
     min: 2.88
     max: 3.52
+    levels: [macro, device, layout]
     mc: false
     when:
       pvt: {min: 1.6, max: 6.4}
@@ -157,7 +163,7 @@ specs:
     unit: A
     paper: 30u
     max: 30u
-    levels: [device]
+    levels: [device, layout]
     when:
       pvt: {max: 40u}
       mc: {measure: -mean(amplifier_at_mains.pss.i(vdd))}

@@ -25,11 +25,13 @@ specs:
     unit: dB
     min: 80
     levels: [device]
+    # So small a gain follows the steps in the switches' capacitance, which have no slope.
+    linear: false
     note: The first stage's. The devices are matched, so only the electrode unbalances it.
     when:
       mc:
         measure: at(db(amplifier_at_mains.gain / amplifier_at_mains.pac.vdd), 50)
-        note: Capacitor mismatch is assumed.
+        note: Capacitor mismatch is assumed. A value far above the limit is coarse.
   input_impedance:
     description: Differential, chopping, top code, 50 Hz
     measure: 1 / at(mag(amplifier.pac.lead.gain), 50)

@@ -20,6 +20,7 @@ specs:
     paper: 100
     min: 95
     max: 105
+    levels: [macro, device, layout]
     mc: false
     when:
       pvt:

@@ -1,7 +1,8 @@
 """For layout generators, and for checking a GDS file from Python.
 
 A generator is a function `draw(subcircuit, process) -> gdstk.Cell` that a design file's `layout:`
-section names. It takes its sizes from the subcircuit, so that they are written down once.
+section names. It takes its sizes from the subcircuit, so that they are written down once. It may
+use gdstk directly, or give `draw` a plan.
 Lengths are in micrometres.
 """
 
@@ -10,9 +11,11 @@ from pathlib import Path
 from afeflow._spice.netlist.read import read_library
 from afeflow.layout._cell.schematic import Device, Schematic, Subcircuit
 from afeflow.layout._check.findings import Finding
+from afeflow.layout._draw.build import draw
+from afeflow.layout._draw.plan import Block, Capacitors, Mirror, Pair, Resistors, Ring, Row, Transistors
 from afeflow.layout._process.technology import Process, load_technology
 
-__all__ = ["Device", "Finding", "Process", "Subcircuit", "check", "read_subcircuit"]
+__all__ = ["Block", "Capacitors", "Device", "Finding", "Mirror", "Pair", "Process", "Resistors", "Ring", "Row", "Subcircuit", "Transistors", "check", "draw", "read_subcircuit"]
 
 
 def read_subcircuit(netlist: str | Path, name: str, process: str = "gf180mcu") -> Subcircuit:
@@ -38,7 +41,7 @@ def check(
     *,
     centroid_tolerance: float | None = None,
 ) -> list[Finding]:
-    """Run the sanity checks and DRC on a file's top cell, and LVS if a subcircuit is given.
+    """Run the sanity, design and antenna rules on a file's top cell, and LVS if a subcircuit is given.
 
     Args:
         gds: A GDSII file.
@@ -63,5 +66,5 @@ def check(
 
     technology = load_technology(process)
     return inspect_cell(
-        Path(gds), subcircuit, technology, centroid_tolerance=centroid_tolerance
+        Path(gds), subcircuit, technology, centroid_tolerance=centroid_tolerance, reduction=None
     ).all_findings

@@ -7,19 +7,22 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import NamedTuple
 
+from pydantic import TypeAdapter
+
 from afeflow._base.output import write_output
 from afeflow._base.text import read_bytes
-from afeflow._verify.design.layout import Matching
+from afeflow._verify.design.layout import Matching, Reduction
 from afeflow._verify.results.outcome import Picture, Table
 from afeflow._verify.results.result import Result
 from afeflow._verify.run.cache import Cache
 from afeflow.layout._cell.schematic import Subcircuit
-from afeflow.layout._extract.annotate import Parasitics
+from afeflow.layout._extract.model import Parasitics
 from afeflow.layout._process.technology import Technology
 
 _FLOORPLAN_CAPTION = (
     "Coloured cells are drawn. Dashed blocks are outlines only. The floorplan has no LVS."
 )
+_PARASITICS: TypeAdapter[Parasitics | None] = TypeAdapter(Parasitics | None)
 _NO_WARNINGS = {"warnings": (), "waived": ()}  # which JSON would give back as lists
 
 
@@ -31,7 +34,10 @@ class Checked(NamedTuple):
 
 @dataclass(frozen=True)
 class CellCheck:
-    """All that the checks depend on besides the GDS. A floorplan has no subcircuit."""
+    """All that the checks depend on besides the GDS. A floorplan has no subcircuit.
+
+    With no reduction, nothing is extracted.
+    """
 
     design: str
     name: str
@@ -39,10 +45,12 @@ class CellCheck:
     technology: Technology
     substrate: str
     matching: Matching
+    reduction: Reduction | None
     common_centroid: bool = False
+    density: bool = False
 
     def run(self, gds: Path, cache: Cache) -> Checked:
-        """Check a GDS file, and write its markers and picture beside it."""
+        """Check a GDS file, and write its markers, picture and foundry netlist beside it."""
         stored = cache.memoised(
             lambda: self._inspect(gds),
             packages=["klayout", "gdstk", "matplotlib", "numpy", "scipy"],
@@ -53,10 +61,8 @@ class CellCheck:
             write_output(gds.with_name(name), b64decode(content))
         image = b64decode(files[f"{self.name}.png"])
         picture = Picture(self.design, title, image, caption, [Table(*each) for each in tables])
-        if parasitics:
-            substrate, pairs = parasitics
-            parasitics = Parasitics({tuple(nets): farads for nets, farads in pairs}, substrate)
-        return Checked([Result(**each | _NO_WARNINGS) for each in results], picture, parasitics)
+        rows = [Result(**each | _NO_WARNINGS) for each in results]
+        return Checked(rows, picture, _PARASITICS.validate_python(parasitics))
 
     def _inspect(self, gds: Path) -> bytes:
         # KLayout and Matplotlib load only for a cell that has changed.
@@ -71,6 +77,8 @@ class CellCheck:
             self.technology,
             substrate=self.substrate,
             centroid_tolerance=tolerance,
+            density=self.density,
+            reduction=self.reduction,
         )
         with tempfile.TemporaryDirectory() as scratch:
             publisher = Publisher(self.design, Path(scratch), self.technology, self.matching)
@@ -79,10 +87,10 @@ class CellCheck:
             else:
                 areas = area_table(inspection.cell, self.technology)
                 publisher.add(self.name, inspection, _FLOORPLAN_CAPTION, [areas])
-            written = (Path(scratch, f"{self.name}.{kind}") for kind in ("lyrdb", "png"))
+            written = sorted(Path(scratch).glob("[!.]*"))
             files = {file.name: b64encode(file.read_bytes()).decode() for file in written}
-        (picture,), found = publisher.pictures, inspection.parasitics
-        parasitics = found and (found.substrate, list(found.pairs.items()))
+        (picture,) = publisher.pictures
+        parasitics = _PARASITICS.dump_python(inspection.parasitics, mode="json")
         results = [asdict(result) for result in publisher.results]
         parts = [results, picture.title, picture.caption, picture.tables, files, parasitics]
         return json.dumps(parts).encode()

@@ -6,10 +6,12 @@ from pathlib import Path
 
 import gdstk
 
+from afeflow._verify.design.layout import Reduction
 from afeflow.layout._cell.gds import read_gds
 from afeflow.layout._cell.schematic import Subcircuit
-from afeflow.layout._check.drc import check_rules
+from afeflow.layout._check.drc import check_antennas, check_density, check_rules
 from afeflow.layout._check.findings import Finding
+from afeflow.layout._check.foundry_netlist import foundry_netlist
 from afeflow.layout._check.lvs import MISSING_UNIT, compare
 from afeflow.layout._check.matching import (
     Member,
@@ -18,12 +20,14 @@ from afeflow.layout._check.matching import (
     with_vacant_sites,
 )
 from afeflow.layout._check.sanity import check_sanity, top_cell
-from afeflow.layout._extract.annotate import Parasitics, named_parasitics
+from afeflow.layout._extract.model import Parasitics
+from afeflow.layout._extract.parasitics import Extractor
 from afeflow.layout._klayout.geometry import Geometry
 from afeflow.layout._klayout.nets import Nets
 from afeflow.layout._process.technology import Technology
 
 _UNKNOWN_DEVICE = "this is no device that LVS knows. Check its markers, implants and terminals"
+_LEAST_REDUCTION = Reduction.model_validate({})
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,7 @@ class Inspection:
 
     Attributes:
         findings: By check. One that did not run has no entry.
+        foundry_netlist: What the foundry's LVS deck should find. Empty without a subcircuit.
         parasitics: None unless LVS passed, since the nets have no names otherwise.
     """
 
@@ -39,6 +44,7 @@ class Inspection:
     cell: gdstk.Cell
     findings: Mapping[str, list[Finding]]
     members: list[Member] = field(default_factory=list)
+    foundry_netlist: str = ""
     parasitics: Parasitics | None = None
 
     @property
@@ -58,16 +64,26 @@ def inspect_cell(
     *,
     substrate: str = "vss",
     centroid_tolerance: float | None = None,
+    density: bool = False,
+    reduction: Reduction | None = _LEAST_REDUCTION,
 ) -> Inspection:
-    """Without a subcircuit only sanity and DRC run. Without a tolerance matching is not judged."""
+    """Without a subcircuit there is no LVS, and without a reduction no extraction.
+
+    Without a tolerance matching is not judged.
+    """
     library = read_gds(gds)
     cell = top_cell(library, gds, subcircuit.name if subcircuit else None)
     pins = subcircuit.pins if subcircuit else ()
-    findings = {"sanity": check_sanity(library, cell, pins, technology)}
-    layers = {name: layer.gds for name, layer in technology.layers.items()}
+    layers = {name: layer.datatypes for name, layer in technology.layers.items()}
     geometry = Geometry(gds, cell.name, layers, technology.derived)
     nets = Nets(geometry, technology.wiring, technology.devices if subcircuit else {})
-    findings["drc"] = check_rules(geometry, nets, technology)
+    findings = {
+        "sanity": check_sanity(library, cell, geometry, pins, technology),
+        "drc": check_rules(geometry, nets, technology),
+        "antenna": check_antennas(geometry, nets, technology),
+    }
+    if density:
+        findings["density"] = check_density(geometry, technology)
     if subcircuit is None:
         return Inspection(gds, cell, findings)
 
@@ -84,10 +100,10 @@ def inspect_cell(
     ]
     if centroid_tolerance is not None:
         findings["matching"] = check_centroids(members, centroid_tolerance)
-    inspection = Inspection(gds, cell, findings, members)
-    if findings["lvs"]:
+    netlist = foundry_netlist(cell.name, subcircuit, drawn, comparison.names, technology)
+    inspection = Inspection(gds, cell, findings, members, netlist)
+    if findings["lvs"] or reduction is None:
         return inspection
     default = substrate.lower() if substrate.lower() in pins else "0"
-    return replace(
-        inspection, parasitics=named_parasitics(drawn, comparison.names, default, technology)
-    )
+    extractor = Extractor(nets, drawn, comparison.names, subcircuit, technology)
+    return replace(inspection, parasitics=extractor.parasitics(default, reduction))

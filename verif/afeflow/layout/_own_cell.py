@@ -23,6 +23,7 @@ def check_own_cell(
     technology: Technology,
     folder: Path,
     common_centroid: bool,
+    density: bool,
 ) -> Publisher:
     """`name` is the subcircuit, by default that which is named as the top cell."""
     matching = Matching.model_validate({})
@@ -30,16 +31,17 @@ def check_own_cell(
     if netlist is None:
         if name or common_centroid:
             raise InputError("--subcircuit and --common-centroid need --netlist FILE.")
-        publisher.add(gds.stem, inspect_cell(gds, None, technology), "No netlist, so no LVS.")
+        inspection = inspect_cell(gds, None, technology, density=density)
+        publisher.add(gds.stem, inspection, "No netlist, so no LVS.")
         return publisher
 
     schematic = Schematic(read_library([netlist]), technology, str(netlist))
     subcircuit = schematic.subcircuit(name or top_cell(read_gds(gds), gds, None).name)
     tolerance = matching.centroid_tolerance_um if common_centroid else None
-    inspection = inspect_cell(gds, subcircuit, technology, centroid_tolerance=tolerance)
+    inspection = inspect_cell(gds, subcircuit, technology, centroid_tolerance=tolerance, density=density)
     publisher.add(gds.stem, inspection)
     text = f"* {subcircuit.name} failed LVS.\n"
     if inspection.parasitics:
-        text = annotated(schematic.netlist.subcircuits[subcircuit.name], inspection.parasitics)
+        text = annotated(schematic.netlist, subcircuit, inspection.parasitics)
     write_output(folder / PARASITICS, text)
     return publisher

@@ -1,6 +1,6 @@
 """Draws, checks and extracts the cells of a design, which gives it its level `layout`."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -25,27 +25,30 @@ from afeflow.layout._process.technology import Technology, load_technology
 PARASITICS = "parasitics.cir"
 
 _DRAWING_TIMEOUT = 600.0
+_LARGE = 200  # devices
 
 
 @dataclass(frozen=True)
 class Prepared:
-    """`design` has the level `layout` only if every cell passed LVS."""
+    """`design` has the level `layout` only if every cell passed LVS and was extracted."""
 
     design: Design
     results: list[Result]
     pictures: list[Picture]
 
 
-def prepare(design: Design, directory: Path, cache: Cache | None = None) -> Prepared:
+def prepare(design: Design, directory: Path, cache: Cache | None = None, *, is_checks_only: bool = False) -> Prepared:
     """Write each cell's GDS, markers and picture, and the annotated netlist, into `directory`.
 
-    The generators always run, since a user's code can read anything.
+    The generators always run, since a user's code can read anything. `is_checks_only` spares a
+    large cell its extraction.
     """
     cache = cache or Cache(is_on=False)
     settings = layout_settings(design)
     technology = _technology(design, settings)
     schematic = _schematic(design, settings, technology)
     subcircuits = {name: _drawn_subcircuit(schematic, name) for name in settings.cells}
+    paths = _paths(design, settings, subcircuits)
     blocks = (
         [schematic.subcircuit(n) for n in settings.floorplan.blocks] if settings.floorplan else []
     )
@@ -63,20 +66,20 @@ def prepare(design: Design, directory: Path, cache: Cache | None = None) -> Prep
         matching=settings.matching,
     )
     checks = [
-        check(name, subcircuits[name], common_centroid=cell.common_centroid)
+        check(name, subcircuits[name], reduction=None if is_checks_only and len(subcircuits[name].devices) > _LARGE else settings.reduction, common_centroid=cell.common_centroid, density=cell.density)
         for name, cell in settings.cells.items()
     ]
-    checks += [check(FLOORPLAN, None)] if settings.floorplan else []
+    checks += [check(FLOORPLAN, None, reduction=None)] if settings.floorplan else []
     checked = {each.name: each.run(files[each.name], cache) for each in checks}
     netlists = [
-        annotated(schematic.netlist.subcircuits[name.lower()], each.parasitics)
-        for name, each in checked.items()
-        if each.parasitics
+        annotated(schematic.netlist, subcircuits[cell], parasitics, path, paths)
+        for cell, path in paths.values()
+        if (parasitics := checked[cell].parasitics)
     ]
 
     # Written even if cells are missing, so that no older extraction of them stays behind.
-    write_output(directory / PARASITICS, "\n".join(netlists) or "* No cell passed LVS.\n")
-    if len(netlists) == len(settings.cells):
+    write_output(directory / PARASITICS, "\n".join(netlists) or "* No cell was extracted.\n")
+    if len(netlists) == len(paths):
         source = design.level(settings.level)
         replace = [*source.replace, (directory / PARASITICS).resolve()]
         levels = {**design.levels, LAYOUT_LEVEL: source.model_copy(update={"replace": replace})}
@@ -124,6 +127,31 @@ def _schematic(design: Design, settings: LayoutSettings, technology: Technology)
     level = design.level(settings.level)
     netlist = read_library(level.include).replacing(read_library(level.replace))
     return Schematic(netlist, technology, design.place("layout", "cells"))
+
+
+def _paths(
+    design: Design, settings: LayoutSettings, subcircuits: Mapping[str, Subcircuit]
+) -> dict[str, tuple[str, tuple[str, ...]]]:
+    """For each subcircuit that gets parasitics, the cell that it is drawn in, and where."""
+    paths: dict[str, tuple[str, tuple[str, ...]]] = {n.lower(): (n, ()) for n in settings.cells}
+    for name, cell in settings.cells.items():
+        place = design.place("layout", "cells", name, "parts")
+        for part in map(str.lower, cell.parts):
+            if part in paths:
+                raise InputError(f"{place}: {part} is drawn in {paths[part][0]} already.")
+            found = list(_instances_of(part, subcircuits[name]))
+            if len(found) != 1:
+                raise InputError(
+                    f"{place}: {name} holds {part} {len(found)} times, and a part must be in it once."
+                )
+            paths[part] = name, found[0]
+    return paths
+
+
+def _instances_of(name: str, subcircuit: Subcircuit) -> Iterator[tuple[str, ...]]:
+    for instance, child in subcircuit.instances.items():
+        below = [()] if child.name == name else _instances_of(name, child)
+        yield from ((instance, *path) for path in below)
 
 
 def _drawn_subcircuit(schematic: Schematic, name: str) -> Subcircuit:

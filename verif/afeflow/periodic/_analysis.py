@@ -130,7 +130,7 @@ class Analysis:
 
     def _response(self, request: Request) -> Response:
         circuit, solution = self.circuit, self.solution
-        inputs = trust.inputs_of(circuit, request.inputs)
+        inputs = trust.inputs_of(circuit, request)
         frequencies = np.array(request.frequencies)
         sideband, *others = request.sidebands
         question = Question(

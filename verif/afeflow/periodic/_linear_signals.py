@@ -73,7 +73,7 @@ def of_periodic(
     for probe in {probe for probe, _ in gains.values() if derivatives.draws}:
         request = requests[probe]
         read = sorted({index for own, index in gains.values() if own == probe})
-        inputs = inputs_of(circuit, request.inputs)
+        inputs = inputs_of(circuit, request)
         found = derivatives.gains(
             circuit.signal(request.output), [inputs[k] for k in read], np.array(request.frequencies)
         )

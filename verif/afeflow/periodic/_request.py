@@ -39,6 +39,7 @@ class Request:
         output: May be empty if there is a `loop`.
         oscillator: The period is a guess, the frequencies are offsets, and the noise is of phase.
         loop: The probe at which a loop gain is taken.
+        rejections: Further inputs, each with the decibels beyond which its rejection may be coarse.
     """
 
     period: float
@@ -51,6 +52,7 @@ class Request:
     sample_when: Crossing | None = None
     oscillator: bool = False
     loop: str | None = None
+    rejections: tuple[tuple[str, float], ...] = ()
 
     @property
     def signals(self) -> str:

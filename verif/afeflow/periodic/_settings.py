@@ -58,6 +58,11 @@ class PeriodicSettings(StrictModel):
     inputs: Labels = Field(
         [], description="Independent sources to take the gain from. Noise is referred to the first."
     )
+    rejections: dict[str, Annotated[float, Field(ge=0, le=200)]] = Field(
+        {},
+        description="For a further input, the rejection in dB up to which its gain is judged by its "
+        "own size. Default: 100.",
+    )
     freq: Frequencies = Field(
         (), description="A frequency, a sweep {start, stop, per_decade}, or a list of those."
     )
@@ -102,6 +107,8 @@ class PeriodicSettings(StrictModel):
         for key in ("sample_at", "sample_when", *["freq"] * (self.oscillator and bool(self.freq))):
             if getattr(self, key) is not None and not self.noise:
                 raise BadKeyError(key, "this needs `noise: true`")
+        if strays := self.rejections.keys() - self.inputs[1:]:
+            raise BadKeyError("rejections", f'"{min(strays)}" is none of `inputs` after the first')
         try:
             self.requests()
         except InputError as error:
@@ -112,7 +119,8 @@ class PeriodicSettings(StrictModel):
         """Return them with their names: "" for the output's, then the probes', then the loops'."""
         frequencies = self.freq if self.inputs else ()
         plain = Request(
-            self.period, self.output, tuple(self.inputs), frequencies, oscillator=self.oscillator
+            self.period, self.output, tuple(self.inputs), frequencies, oscillator=self.oscillator,
+            rejections=tuple(self.rejections.items()),
         )
         main = replace(
             plain,

@@ -45,9 +45,10 @@ def check_file(
     common_centroid: bool,
     out: Path,
     deck: Deck | None,
+    density: bool = False,
 ) -> Outcome:
     technology = load_technology(process)
-    publisher = check_own_cell(gds, netlist, subcircuit, technology, out, common_centroid)
+    publisher = check_own_cell(gds, netlist, subcircuit, technology, out, common_centroid, density)
     if deck:
         deck.check(gds.stem, gds, subcircuit, publisher)
     return Outcome(results=publisher.results, pictures=publisher.pictures)

@@ -30,7 +30,7 @@ def with_layouts(
             from afeflow.layout._prepare import prepare
 
             listener.step(f"Drawing and checking the layout of {design.name}")
-            prepared = prepare(design, folder / design.name, cache)
+            prepared = prepare(design, folder / design.name, cache, is_checks_only=is_full)
             design = prepared.design
             outcome.results += prepared.results
             outcome.pictures += prepared.pictures

@@ -28,6 +28,14 @@ class LayoutCell(StrictModel):
     common_centroid: bool = Field(
         False, description="Fail unless the members of each array share a centroid."
     )
+    density: bool = Field(
+        False, description="Hold it to the density rules, which are meant for a whole die."
+    )
+    parts: list[Name] = Field(
+        default_factory=list,
+        description="Subcircuits inside it that benches use on their own. Each gets its share of "
+        "the wiring, and must be in the cell just once.",
+    )
 
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:
@@ -39,7 +47,7 @@ class LayoutCell(StrictModel):
 
 
 class Floorplan(StrictModel):
-    """A top cell that places the drawn cells. It gets the sanity checks and DRC, and no LVS."""
+    """A top cell that places the drawn cells. It gets every check but LVS."""
 
     draw: Function = Field(
         description="`FILE.py:FUNCTION`, which gets the subcircuits of `blocks`, the drawn cells "
@@ -58,8 +66,19 @@ class Matching(StrictModel):
     quadratic_ppm_per_um2: Quantity = Field(0.1, ge=0, description="An assumed curvature.")
 
 
+class Reduction(StrictModel):
+    """How far the extracted network is shrunk, so that it simulates faster."""
+
+    resistance: Quantity = Field(
+        10.0, ge=0, description="Devices that are at most this many ohms apart share a node."
+    )
+    coupling: Quantity = Field(
+        0.0, ge=0, description="A smaller capacitance between two nets goes from each to ground."
+    )
+
+
 class LayoutSettings(StrictModel):
-    """The drawn cells. They make a level `layout`: `level` with their wiring capacitance added."""
+    """The drawn cells. They make a level `layout`: `level` with their wiring added."""
 
     process: Name = Field("gf180mcu", description="The process whose layers and rules apply.")
     level: Label = Field("device", description="The level whose subcircuits are drawn.")
@@ -70,4 +89,7 @@ class LayoutSettings(StrictModel):
     floorplan: Floorplan | None = Field(None, description="The top cell.")
     matching: Matching = Field(
         default_factory=lambda: Matching.model_validate({}), description="For every cell."
+    )
+    reduction: Reduction = Field(
+        default_factory=lambda: Reduction.model_validate({}), description="For every cell."
     )

@@ -120,7 +120,7 @@ class Schematic:
                 copies = _count("m", values, card, scope) if multiplied else 1
                 devices += self._lifted(child, card, words[1:-1], copies)
                 unsupported += child.unsupported
-            else:
+            elif not _is_void(card, words, scope):
                 unsupported.append(f"{card.place}: {card.keyword}")
         pins = tuple(definition.pins)
         return Subcircuit(definition.name, pins, tuple(devices), instances, tuple(unsupported))
@@ -160,6 +160,16 @@ class Schematic:
         length = _size(_LENGTHS, values, card, scope) * _count("s", values, card, scope)
         copies = _count("m", values, card, scope)
         return Device(card.keyword, kind, model, nets, width, length, fingers, copies)
+
+
+def _is_void(card: Card, words: list[str], scope: Scope) -> bool:
+    """A capacitor of 0 F, such as one that only holds mismatch, is nothing to draw."""
+    if card.keyword[0] != "c" or len(words) < 4:
+        return False
+    try:
+        return scope.evaluate(" ".join(words[3:]), card) == 0
+    except InputError:
+        return False
 
 
 def _split(card: Card) -> tuple[list[str], dict[str, str]]:

@@ -12,7 +12,7 @@ class Finding:
     """One fault in a layout. Printing it gives a line with its coordinates.
 
     Attributes:
-        check: "sanity", "drc", "lvs", "matching" or "deck".
+        check: "sanity", "drc", "antenna", "density", "lvs", "matching" or "deck".
         rule: The foundry's name for the rule, or a word such as "short".
         message: What is wrong.
         outlines: Polygons that mark it, as points in micrometres. The first marks it best.

@@ -1,7 +1,8 @@
 """Layout versus schematic, with ports matched by name.
 
-Labels fix the ports, KLayout's comparer proposes which inner nets correspond, and the verdict is
-a plain comparison of the devices under that naming. A wrong proposal can only add differences.
+Labels fix the ports. Colouring proposes which inner nets correspond, or KLayout's comparer does
+where the circuits differ. The verdict is a plain comparison of the devices under that naming, so a
+wrong proposal can only add differences.
 """
 
 from collections.abc import Iterator, Mapping
@@ -11,6 +12,7 @@ from itertools import combinations
 from afeflow._base.errors import InputError
 from afeflow.layout._cell.schematic import Subcircuit
 from afeflow.layout._check.findings import Finding, around, place_text
+from afeflow.layout._check.isomorphism import pair_equal_nets
 from afeflow.layout._check.parallel import SWAPPABLE, Parallel, Place, from_layout, from_netlist
 from afeflow.layout._check.shorts import path_between
 from afeflow.layout._klayout.compare import Element, pair_nets
@@ -103,17 +105,18 @@ class _Comparer:
         )
         involved = {net for _, nets in self._differing(found) for net in nets}
         suspects = [net for net, pin in ports.items() if pin in involved][:_MAX_SWAP_CANDIDATES]
+        circuits = _elements(self._anonymous, False), _elements(self._expected, False)
         for a, b in combinations(suspects, 2):
-            if not self.best({**ports, a: ports[b], b: ports[a]}).findings:
+            swapped = {**ports, a: ports[b], b: ports[a]}
+            known = {self._unnamed[net]: pin for net, pin in swapped.items()}
+            if pair_equal_nets(*circuits, known) and not self.best(swapped).findings:
                 return a, b
         return None
 
     def _compare(self, ports: Mapping[int, str], with_sizes: bool) -> Comparison:
-        pairs = pair_nets(
-            _elements(self._anonymous, with_sizes),
-            _elements(self._expected, with_sizes),
-            {self._unnamed[net]: pin for net, pin in ports.items()},
-        )
+        circuits = _elements(self._anonymous, with_sizes), _elements(self._expected, with_sizes)
+        known = {self._unnamed[net]: pin for net, pin in ports.items()}
+        pairs = pair_equal_nets(*circuits, known) or pair_nets(*circuits, known)
         # Only its label can make a net a port.
         inner = {
             net: pairs[name]

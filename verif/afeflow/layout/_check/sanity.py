@@ -1,15 +1,15 @@
 """Checks of a GDS file that come before any design rule."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
 import gdstk
-import numpy as np
 
 from afeflow._base.errors import InputError, suggest
 from afeflow.layout._check.findings import Finding, around
-from afeflow.layout._klayout.model import GdsLayer
+from afeflow.layout._klayout.geometry import Geometry
+from afeflow.layout._klayout.model import GdsLayer, Point
 from afeflow.layout._process.technology import Technology
 
 _ROUNDING = 1e-6
@@ -37,17 +37,21 @@ def top_cell(library: gdstk.Library, path: Path, wanted: str | None) -> gdstk.Ce
 
 
 def check_sanity(
-    library: gdstk.Library, cell: gdstk.Cell, pins: Sequence[str], technology: Technology
+    library: gdstk.Library,
+    cell: gdstk.Cell,
+    geometry: Geometry,
+    pins: Sequence[str],
+    technology: Technology,
 ) -> list[Finding]:
-    polygons = cell.get_polygons()
+    used = geometry.used_layers()
     findings = [
         *_units(library, technology),
         *_hierarchy(library, cell),
-        *_layers(polygons, technology),
-        *_grid(polygons, technology),
+        *_layers(used, technology),
+        *_grid(geometry, technology),
         *_pins(cell, pins, technology),
     ]
-    return findings if polygons else [*findings, _finding("empty", f"{cell.name} has no shapes")]
+    return findings if used else [*findings, _finding("empty", f"{cell.name} has no shapes")]
 
 
 def _finding(rule: str, message: str, point: Sequence[float] = ()) -> Finding:
@@ -85,48 +89,25 @@ def _hierarchy(library: gdstk.Library, cell: gdstk.Cell) -> Iterator[Finding]:
                 yield _finding("dangling", message, reference.origin if parent is cell else ())
 
 
-def _layers(polygons: Sequence[gdstk.Polygon], technology: Technology) -> Iterator[Finding]:
-    known = {layer.gds for layer in technology.layers.values()}
+def _layers(used: Mapping[GdsLayer, Point], technology: Technology) -> Iterator[Finding]:
+    known = {gds for layer in technology.layers.values() for gds in layer.datatypes}
     known |= set(technology.wiring.labels.values())
     unsupported = {gds: name for name, gds in technology.unsupported.items()}
-    strays: dict[GdsLayer, gdstk.Polygon] = {}
-    for polygon in polygons:
-        if (polygon.layer, polygon.datatype) not in known:
-            strays.setdefault((polygon.layer, polygon.datatype), polygon)
-    for gds, polygon in sorted(strays.items()):
+    for gds in sorted(used.keys() - known):
         if gds in unsupported:
             cause = f"is {unsupported[gds]}, whose rules and devices these checks lack"
         else:
             cause = f"is not among those known for {technology.name}"
-        yield _finding("layer", f"layer {gds[0]}/{gds[1]} {cause}", tuple(polygon.points[0]))
+        yield _finding("layer", f"layer {gds[0]}/{gds[1]} {cause}", used[gds])
 
 
-def _grid(polygons: Sequence[gdstk.Polygon], technology: Technology) -> Iterator[Finding]:
-    if not polygons:
-        return
-    names = {layer.gds: name for name, layer in technology.layers.items()}
-    outlines = [polygon.points for polygon in polygons]
-    sizes = np.array([len(outline) for outline in outlines])
-    points = np.concatenate(outlines)
-    owners = np.repeat(np.arange(len(polygons)), sizes)
-    following = np.arange(len(points)) + 1
-    following[np.cumsum(sizes) - 1] -= sizes
-    steps = points / technology.grid
-    dx, dy = np.abs(points[following] - points).T
-    faults = {
-        ("grid", f"a corner off the {technology.grid:g} um grid"): (
-            np.abs(steps - np.round(steps)).max(axis=1) > 1e-3
-        ),
-        ("angle", "an edge that is not at a multiple of 45 degrees"): (
-            np.minimum.reduce([dx, dy, np.abs(dx - dy)]) > _ROUNDING
-        ),
-    }
-    for (rule, what), is_bad in faults.items():
-        bad = np.flatnonzero(is_bad)
-        for index in bad[np.unique(owners[bad], return_index=True)[1]]:
-            polygon = polygons[owners[index]]
-            name = names.get((polygon.layer, polygon.datatype), "a shape")
-            yield _finding(rule, f"{name} has {what}", tuple(points[index]))
+def _grid(geometry: Geometry, technology: Technology) -> Iterator[Finding]:
+    for name in technology.layers:
+        for point in geometry.off_grid(name, technology.grid):
+            yield _finding("grid", f"{name} has a corner off the {technology.grid:g} um grid", point)
+        for point in geometry.slanted(name):
+            message = f"{name} has an edge that is not at a multiple of 45 degrees"
+            yield _finding("angle", message, point)
 
 
 def _pins(cell: gdstk.Cell, pins: Sequence[str], technology: Technology) -> Iterator[Finding]:

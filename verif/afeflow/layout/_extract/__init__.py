@@ -1,1 +1,1 @@
-"""Wiring capacitance, and netlists that hold it."""
+"""The parasitics of a drawn cell, and netlists that hold them."""

@@ -21,7 +21,7 @@ class Entry(BaseModel):
 
 
 class Rule(Entry):
-    """A design rule. `layer` and `other` are layer expressions; `rules.py` defines each check."""
+    """A design rule. `layer`, `other` and `but` are layer expressions; `rules.py` has the checks."""
 
     check: Literal[
         "width",
@@ -40,12 +40,59 @@ class Rule(Entry):
         "hole",
         "forbidden",
         "corner",
+        "isolation",
+        "clearance",
+        "overlap",
+        "exact_width",
+        "marked_length",
+        "source_implant",
+        "tap_implant",
+        "butting_space",
+        "gate_end_space",
+        "butted_length",
+        "one_net_under",
+        "links",
     ]
     layer: str
     other: str = ""
+    but: str = ""
     value: float = 0.0
     below: float = 0.0
+    branch: float = 0.0
     text: str = ""
+
+
+class AntennaRule(Entry):
+    layer: str
+    oxide: str
+    ratio: float
+    thickness: float = 0.0
+    per_diode: float = 0.0
+
+
+class AntennaStep(Entry):
+    joins: tuple[tuple[str, str], ...]
+    rules: Mapping[str, AntennaRule]
+
+
+class Antenna(Entry):
+    """The process file says what these mean."""
+
+    diode: str
+    oxides: Mapping[str, str]
+    steps: tuple[AntennaStep, ...]
+
+
+class Cut(Entry):
+    ohms: float
+    side: float
+    joins: tuple[str, str]
+
+
+class Resistance(Entry):
+    front: tuple[str, ...]
+    sheets: Mapping[str, float]
+    cuts: Mapping[str, Cut]
 
 
 class DeviceType(Entry):
@@ -54,7 +101,9 @@ class DeviceType(Entry):
     kind: Literal["mos", "capacitor", "resistor"]
     body: str
     terminals: tuple[str, ...]
+    markers: tuple[str, ...] = ()
     aliases: tuple[str, ...] = ()
+    foundry_name: str = ""
 
 
 class Wiring(Entry):
@@ -81,13 +130,19 @@ class Label:
 
 @dataclass(frozen=True)
 class DrawnDevice:
-    """One finger, plate or resistor body. `nets` are in the order of the SPICE card."""
+    """One finger, plate or resistor body.
+
+    Attributes:
+        nets: In the order of the SPICE card.
+        landings: A point on each terminal but the bulk, in that order.
+    """
 
     model: str
     nets: tuple[int, ...]
     width: float
     length: float
     position: Point
+    landings: tuple[Point, ...]
 
 
 @dataclass(frozen=True)
@@ -96,6 +151,7 @@ class Extraction:
 
     Attributes:
         channels: The gates of the transistors.
+        floating: Shapes that touch nothing, such as fill. They are no nets.
         malformed: Bodies that gave no device, such as a gate with diffusion on one side only.
     """
 
@@ -104,6 +160,7 @@ class Extraction:
     labels: tuple[Label, ...]
     substrate: int | None
     channels: Rectangles
+    floating: Mapping[str, Rectangles]
     malformed: tuple[Outline, ...] = ()
 
 

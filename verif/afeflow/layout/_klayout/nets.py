@@ -14,6 +14,7 @@ from afeflow.layout._klayout.model import (
     Extraction,
     Label,
     Outline,
+    Point,
     Rectangles,
     Wiring,
 )
@@ -25,7 +26,11 @@ _MOST_STAIRS = 500
 
 
 class Nets:
-    """The connectivity of a cell."""
+    """The connectivity of a cell.
+
+    Attributes:
+        floating: The shapes of each labelled layer that touch nothing. They are left out of the nets.
+    """
 
     def __init__(
         self, geometry: Geometry, wiring: Wiring, devices: Mapping[str, DeviceType]
@@ -36,6 +41,9 @@ class Nets:
         self._engine = db.LayoutToNetlist(geometry.cell.name, geometry.dbu)
         # The extractor adds terminal shapes to its layers, so it gets copies.
         self._layers = {name: geometry.region(name).dup() for name in wiring.conductors}
+        self.floating = {name: self._loose(name) for name in wiring.labels}
+        for name, loose in self.floating.items():
+            self._layers[name] = self._layers[name].not_in(loose)
         self._layers[SUBSTRATE] = db.Region()
         for name, region in self._layers.items():
             self._engine.register(region, name)
@@ -49,29 +57,55 @@ class Nets:
         for name in (SUBSTRATE, wiring.substrate_tap):
             self._engine.connect_global(self._layers[name], SUBSTRATE)
         self._engine.extract_netlist()
+        circuit = self._engine.netlist().circuit_by_name(geometry.cell.name)
+        self._nets = list(circuit.each_net()) if circuit else []
+        self._devices = list(circuit.each_device()) if circuit else []
+        self._index = {net.cluster_id: number for number, net in enumerate(self._nets)}
 
     def at(self, conductor: db.Region, point: db.Point) -> int:
-        """An identifier of the net that a conductor of the geometry has at `point`."""
+        """The net that a conductor of the geometry has at `point`."""
         name = next(n for n in self._wiring.conductors if self._geometry.region(n) is conductor)
-        return int(self._engine.probe_net(self._layers[name], point).cluster_id)
+        return self._index[self._engine.probe_net(self._layers[name], point).cluster_id]
+
+    def region(self, net: int, conductor: str) -> db.Region:
+        return self._engine.shapes_of_net(self._nets[net], self._layers[conductor], True).merged()
+
+    def areas(self, expression: str, conductor: str) -> dict[int, tuple[float, float]]:
+        """For each net, the area and perimeter of those shapes that lie on its `conductor`."""
+        totals: dict[int, tuple[float, float]] = {}
+        dbu, region = self._geometry.dbu, self._geometry.region(conductor)
+        for shape in self._geometry.region(expression).each_merged():
+            net = self.at(region, next(shape.each_point_hull()))
+            area, perimeter = totals.get(net, (0.0, 0.0))
+            totals[net] = area + shape.area() * dbu**2, perimeter + shape.perimeter() * dbu
+        return totals
 
     def extraction(self) -> Extraction:
-        circuit = self._engine.netlist().circuit_by_name(self._geometry.cell.name)
-        nets = list(circuit.each_net()) if circuit else []
-        index = {net.cluster_id: number for number, net in enumerate(nets)}
-        devices = [self._device(d, index) for d in circuit.each_device()] if circuit else []
+        devices = [self._device(device) for device in self._devices]
         channels = db.Region()
         for device_type in self._types.values():
             if device_type.kind == "mos":
                 channels += self._geometry.region(device_type.body)
         return Extraction(
-            shapes=tuple(self._shapes(net) for net in nets),
+            shapes=tuple(map(self._shapes, range(len(self._nets)))),
             devices=tuple(sorted(devices, key=lambda device: device.position)),
-            labels=tuple(self._labels(index)),
-            substrate=next((index[n.cluster_id] for n in nets if n.name == SUBSTRATE), None),
+            labels=tuple(self._labels()),
+            substrate=next((k for k, net in enumerate(self._nets) if net.name == SUBSTRATE), None),
             channels=self._rectangles(channels),
+            floating={name: self._rectangles(loose) for name, loose in self.floating.items()},
             malformed=tuple(self._malformed()),
         )
+
+    def _loose(self, name: str) -> db.Region:
+        geometry = self._geometry
+        pairs = [pair for chain in self._wiring.joins for pair in pairwise(chain) if name in pair]
+        anchors = [other for pair in pairs for other in pair if other != name]
+        anchors += [kind.body for kind in self._types.values() if name in kind.terminals]
+        labels = db.Texts(geometry.cell.shapes(geometry.layout.layer(*self._wiring.labels[name])))
+        loose = geometry.region(name).not_interacting(labels)
+        for anchor in anchors:
+            loose = loose.not_interacting(geometry.region(anchor))
+        return loose
 
     def _malformed(self) -> Iterator[Outline]:
         for entry in self._engine.each_log_entry():
@@ -96,24 +130,29 @@ class Nets:
             layers = {"R": body, "C": pins[0], "W": pins[2]}
         self._engine.extract_devices(extractor, dict(layers))
 
-    def _device(self, device: db.Device, index: Mapping[int, int]) -> DrawnDevice:
+    def _device(self, device: db.Device) -> DrawnDevice:
         model = device.device_class().name
         kind = self._types[model].kind
-        nets = tuple(index[device.net_for_terminal(t).cluster_id] for t in _TERMINALS[kind])
+        nets = tuple(self._index[device.net_for_terminal(t).cluster_id] for t in _TERMINALS[kind])
         if kind == "capacitor":
             width, length = _sides(device.parameter("A"), device.parameter("P"))
         else:
             width, length = device.parameter("W"), device.parameter("L")
         centre = device.trans.disp
-        return DrawnDevice(model, nets, width, length, (centre.x, centre.y))
+        wired = _TERMINALS[kind] if kind == "capacitor" else _TERMINALS[kind][:-1]
+        landings = tuple(self._landing(device, terminal) for terminal in wired)
+        return DrawnDevice(model, nets, width, length, (centre.x, centre.y), landings)
 
-    def _shapes(self, net: db.Net) -> dict[str, Rectangles]:
-        shapes = {}
-        for name in self._wiring.conductors:
-            region = self._engine.shapes_of_net(net, self._layers[name], True)
-            if not region.is_empty():
-                shapes[name] = self._rectangles(region.merged())
-        return shapes
+    def _landing(self, device: db.Device, terminal: str) -> Point:
+        reference = device.terminal_ref(terminal)
+        shapes = self._engine.shapes_of_terminal(reference).values()
+        pieces = [piece for each in shapes for piece in each.decompose_trapezoids_to_region().each()]
+        centre = max(pieces, key=db.Polygon.area).bbox().center()
+        return centre.x * self._geometry.dbu, centre.y * self._geometry.dbu
+
+    def _shapes(self, net: int) -> dict[str, Rectangles]:
+        regions = ((name, self.region(net, name)) for name in self._wiring.conductors)
+        return {name: self._rectangles(region) for name, region in regions if not region.is_empty()}
 
     def _rectangles(self, region: db.Region) -> Rectangles:
         step = self._geometry.units(_STAIR_STEP_UM)
@@ -124,14 +163,14 @@ class Nets:
         ]
         return np.reshape(np.array(boxes, dtype=float) * self._geometry.dbu, (-1, 4))
 
-    def _labels(self, index: Mapping[int, int]) -> Iterator[Label]:
+    def _labels(self) -> Iterator[Label]:
         layout, dbu = self._geometry.layout, self._geometry.dbu
         for conductor, gds_layer in self._wiring.labels.items():
             for shape in self._geometry.cell.shapes(layout.layer(*gds_layer)).each():
                 if shape.is_text():
                     text = shape.text
                     net = self._engine.probe_net(self._layers[conductor], db.Point(text.x, text.y))
-                    number = index[net.cluster_id] if net else None
+                    number = self._index[net.cluster_id] if net else None
                     yield Label(text.string, (text.x * dbu, text.y * dbu), conductor, number)
 
 

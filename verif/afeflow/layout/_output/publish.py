@@ -41,10 +41,12 @@ class Publisher:
         for check, found in inspection.findings.items():
             note = f"{len(self.technology.rules)} rules" if check == "drc" else None
             self._add_result(f"{check}.{name}", found, markers, note)
+        if inspection.foundry_netlist:
+            write_output(self.folder / f"{name}.spice", inspection.foundry_netlist)
         image = picture(inspection, self.technology)
         write_output(self.folder / f"{name}.png", image)
         verdicts = ", ".join(
-            f"{_CHECKS[check]} {'failed' if found else 'passed'}"
+            f"{_CHECKS.get(check, check)} {'failed' if found else 'passed'}"
             for check, found in inspection.findings.items()
         )
         width, height = inspection.size

@@ -9,7 +9,7 @@ from afeflow._verify.design.layout import Matching
 from afeflow._verify.results.outcome import Table
 from afeflow.layout._check.findings import Finding, place_text
 from afeflow.layout._check.matching import Member
-from afeflow.layout._extract.annotate import Parasitics
+from afeflow.layout._extract.model import Parasitics
 from afeflow.layout._inspection import Inspection
 from afeflow.layout._process.technology import Technology
 
@@ -21,7 +21,7 @@ _FEMTO = 1e15
 def cell_tables(inspection: Inspection, matching: Matching) -> Iterator[Table]:
     if findings := inspection.all_findings:
         yield _faults(findings)
-    if inspection.members:
+    if 0 < len(inspection.members) <= _MOST_ROWS:
         yield _matching(inspection.members, matching)
     if inspection.parasitics:
         yield from _parasitics(inspection.parasitics)
@@ -87,9 +87,9 @@ def _matching(members: Sequence[Member], settings: Matching) -> Table:
 
 
 def _parasitics(parasitics: Parasitics) -> Iterator[Table]:
-    header = ("Net", f"To {parasitics.substrate}, fF", "To other nets, fF")
+    header: tuple[str, ...] = ("Net", f"To {parasitics.substrate}, fF", "To other nets, fF")
     by_net = parasitics.by_net().items()
-    rows = [
+    rows: list[tuple[str, ...]] = [
         (net, f"{ground * _FEMTO:.3f}", f"{rest * _FEMTO:.3f}") for net, (ground, rest) in by_net
     ]
     yield Table("Capacitance by net", header, rows)
@@ -98,6 +98,16 @@ def _parasitics(parasitics: Parasitics) -> Iterator[Table]:
     ]
     rows = [(one, other, f"{c * _FEMTO:.3f}") for one, other, c in between[:_MOST_ROWS]]
     yield Table(_counted("Capacitance between nets", len(between)), ("Net", "Net", "fF"), rows)
+    wires = sorted(parasitics.wires.items(), key=lambda item: -item[1].longest)
+    rows = [(net, f"{w.longest:.1f}", str(w.nodes), f"{w.shorted:.1f}") for net, w in wires]
+    header = ("Net", "Longest path, ohm", "Nodes", "Most left out, ohm")
+    yield Table(_counted("Resistance by net", len(rows)), header, rows[:_MOST_ROWS])
+    left_out = [
+        ("Resistance between two devices on one node, ohm", max((w.shorted for _, w in wires), default=0)),
+        ("Coupling of one net that went to ground instead, fF", parasitics.grounded * _FEMTO),
+    ]
+    rows = [(what, f"{most:.3g}") for what, most in left_out]
+    yield Table("What the reduction left out", ("What", "At most"), rows)
 
 
 def _counted(title: str, count: int) -> str:

@@ -1,4 +1,4 @@
-"""A process file: layers, design rules, devices and capacitance coefficients."""
+"""A process file: layers, design rules, devices and the figures for extraction."""
 
 from collections.abc import Mapping
 from functools import cache
@@ -8,7 +8,7 @@ from typing import TypeVar
 import yaml
 
 from afeflow._base.errors import InputError, suggest
-from afeflow.layout._klayout.model import DeviceType, Entry, GdsLayer, Rule, Wiring
+from afeflow.layout._klayout.model import Antenna, DeviceType, Entry, GdsLayer, Resistance, Rule, Wiring
 
 _BUILT_IN = Path(__file__).parent
 _T = TypeVar("_T")
@@ -16,7 +16,22 @@ _T = TypeVar("_T")
 
 class Layer(Entry):
     gds: GdsLayer
+    fill: GdsLayer | None = None
     colour: str = ""
+
+    @property
+    def datatypes(self) -> tuple[GdsLayer, ...]:
+        return (self.gds, self.fill) if self.fill else (self.gds,)
+
+
+class Density(Entry):
+    layer: str
+    share: float
+
+
+class Junction(Entry):
+    layer: str
+    model: str
 
 
 class Sidewall(Entry):
@@ -53,8 +68,12 @@ class Technology(Entry):
     wiring: Wiring
     devices: Mapping[str, DeviceType]
     unrecognised: str
+    junctions: Mapping[str, Junction]
+    resistance: Resistance
     capacitance: Capacitance
     deck_switches: Mapping[str, str]
+    density: Mapping[str, Density]
+    antenna: Antenna
     rules: Mapping[str, Rule]
 
     def snap(self, length: float) -> float:
@@ -77,6 +96,10 @@ def load_technology(name: str) -> Technology:
 class Process:
     """The layers and rule values of a process, for generators. Lengths are in micrometres.
 
+    Attributes:
+        name: As given.
+        grid: The manufacturing grid.
+
     Raises:
         InputError: The process, or a layer or rule asked of it, is unknown.
 
@@ -88,6 +111,8 @@ class Process:
 
     def __init__(self, name: str = "gf180mcu") -> None:
         self._technology = load_technology(name)
+        self.name = name
+        self.grid = self._technology.grid
 
     def layer(self, name: str) -> tuple[int, int]:
         """The GDS layer and datatype of a mask layer."""

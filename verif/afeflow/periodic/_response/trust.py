@@ -9,6 +9,7 @@ from afeflow._base.errors import InputError, SimulationError
 from afeflow._base.quantity import format_quantity
 from afeflow._base.wave import Array
 from afeflow.periodic._circuit.equations import Circuit
+from afeflow.periodic._request import Request
 from afeflow.periodic._response.accuracy import Input
 from afeflow.periodic._response.small_signal import Sweep
 
@@ -17,13 +18,15 @@ _HOPELESS = 0.2
 _FURTHER_SLACK, _FURTHER_FLOOR = 10.0, 1e-5
 
 
-def inputs_of(circuit: Circuit, names: Sequence[str]) -> list[Input]:
+def inputs_of(circuit: Circuit, request: Request) -> list[Input]:
     """Further inputs mostly give a rejection: a small gain, that is wanted less closely."""
-    kinds = [circuit.source(name).kind for name in names]
-    first, *further = map(circuit.excitation, names)
-    return [Input(first)] + [
-        Input(vector, _FURTHER_SLACK, _FURTHER_FLOOR * (kind == kinds[0]))
-        for vector, kind in zip(further, kinds[1:], strict=True)
+    first, *further = request.inputs
+    floors = {name: 10 ** (-decibels / 20) for name, decibels in request.rejections}
+    alike = [name for name in further if circuit.source(name).kind == circuit.source(first).kind]
+    floors = dict.fromkeys(alike, _FURTHER_FLOOR) | floors
+    return [
+        Input(circuit.excitation(first)),
+        *(Input(circuit.excitation(n), _FURTHER_SLACK, floors.get(n, 0.0)) for n in further),
     ]
 
 

@@ -30,6 +30,9 @@ def layout(
     common_centroid: Annotated[
         bool, typer.Option("--common-centroid", help="GDS: fail unless arrays share a centroid.")
     ] = False,
+    density: Annotated[
+        bool, typer.Option("--density", help="GDS: hold it to the density rules of a whole die.")
+    ] = False,
     process: Annotated[
         str | None, typer.Option(metavar="NAME", help="GDS: its process. Default: gf180mcu.")
     ] = None,
@@ -64,11 +67,11 @@ def layout(
     is_design = path.suffix.lower() in (".yaml", ".yml")
     if not is_design and (path.suffix.lower() in _LAYOUT_SUFFIXES or path.is_file()):
         process = process or "gf180mcu"
-        outcome = check_file(path, netlist, subcircuit, process, common_centroid, out, foundry)
-    elif netlist or subcircuit or common_centroid or process:
+        outcome = check_file(path, netlist, subcircuit, process, common_centroid, out, foundry, density)
+    elif netlist or subcircuit or common_centroid or density or process:
         raise InputError(
-            f"{target}: --netlist, --subcircuit, --common-centroid and --process go with a GDS "
-            "file. A design says these things in its layout: section."
+            f"{target}: --netlist, --subcircuit, --common-centroid, --density and --process go "
+            "with a GDS file. A design says these things in its layout: section."
         )
     else:
         how = None if no_simulate else Options(jobs, timeout, cache=not no_cache)

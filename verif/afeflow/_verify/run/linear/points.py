@@ -65,6 +65,7 @@ def _find_signals(points: Sequence[Point], scheduler: Scheduler) -> None:
     wanted = []
     for point in points:
         case = point.case
+        point.left |= {c.name: "it says linear: false" for c in case.checks if not c.spec.linear}
         for name, simulation in _simulations(point).items():
             netlist = case.job(simulation).netlist
             if simulation.python or simulation.cosim:

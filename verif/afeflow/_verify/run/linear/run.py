@@ -167,7 +167,7 @@ class LinearRun:
         if not causes:
             return None
         return SimulationError(
-            f"the linear model does not hold: {causes[0]}. Run without --linear."
+            f"the linear model does not hold: {causes[0]}. Give this spec linear: false."
         )
 
 

@@ -1,7 +1,7 @@
 """One site of a MIM array.
 
 The foundry lets a bottom plate be reached only from above. So a Metal5 strap carries it to a strip
-of Metal4 on its right, and a via anywhere along that strip takes it down to a Metal3 track. The
+of Metal4 on its right, and vias anywhere along that strip take it down to a Metal3 track. The
 array's main top net is a Metal5 line up the middle of each column.
 """
 
@@ -9,9 +9,8 @@ from typing import Literal
 
 import gdstk
 
-from afeflow.layout import Process
-
-from .canvas import Canvas
+from afeflow.layout._draw.canvas import PAD, WIRE, Canvas
+from afeflow.layout._process.technology import Process
 
 # "main": the top plate is on the column's line. "own": it has a strip of its own, on the left.
 # "dummy": it is joined to the bottom plate.
@@ -29,22 +28,22 @@ class MimUnit:
         self._cells: dict[Top, gdstk.Cell] = {}
         self._size = process.snap(size[0]), process.snap(size[1])
         rule = process.rule
-        via, wire = rule("V4.1"), Canvas(name, process).wire_width
+        via = rule("V4.1")
         # Half of an odd number of grid steps is off the grid, so one side takes the odd step.
         self._left, self._bottom = (-process.snap(side / 2) for side in self._size)
         self._right, self._top = self._left + self._size[0], self._bottom + self._size[1]
         self._bottom_via = self._right + rule("MIMTM.5") + via / 2
         self._plate_right = self._bottom_via + via / 2 + rule("MIMTM.2")
         self._plate_left = self._left - rule("MIMTM.3")
-        clearance = rule("MIMTM.1") + wire / 2
+        clearance = rule("MIMTM.1") + PAD / 2
         self.bottom_strip = self._plate_right + clearance
         self.top_strip = self._plate_left - clearance
         self.pitch = (
-            self.bottom_strip - self.top_strip + (wire + _STRIP_GAP if two_strips else 0),
+            self.bottom_strip - self.top_strip + (PAD + _STRIP_GAP if two_strips else 0),
             self._size[1] + 2 * rule("MIMTM.3") + rule("MIMTM.1"),
         )
         # Tracks stay under the plates, which hide them from the top lines.
-        self.track_span = self._bottom - rule("MIMTM.3") + wire, self._top + rule("MIMTM.3") - wire
+        self.track_span = self._bottom - rule("MIMTM.3") + WIRE, self._top + rule("MIMTM.3") - WIRE
 
     def cell(self, top: Top) -> gdstk.Cell:
         if top not in self._cells:
@@ -71,7 +70,7 @@ class MimUnit:
             self._strap(canvas, [self.top_strip, self._left + inset])
         else:
             for y in (self._bottom / 2, self._top / 2):
-                canvas.via(4, 5, 0, y)
+                canvas.cut(4, 0, y)
         return canvas.cell
 
     def _strip(self, canvas: Canvas, x: float) -> None:
@@ -84,4 +83,4 @@ class MimUnit:
         canvas.box("metal5", xs[0] - half, -step - half, xs[-1] + half, step + half)
         for x in xs:
             for y in (-step, step):
-                canvas.via(4, 5, x, y)
+                canvas.cut(4, x, y)

@@ -13,15 +13,15 @@ Site = tuple[int, int]  # row, column
 _MOST_OBLONG = 1.5
 
 
-def array_shape(units: int) -> tuple[int, int]:
-    """The rows and columns that take the fewest sites, a ring of dummies included."""
+def array_shape(units: int, ring: int) -> tuple[int, int]:
+    """The rows and columns that take the fewest sites, with `ring` rings of dummies."""
     shapes = [(rows, math.ceil(units / rows)) for rows in range(1, units + 1)]
     compact = [s for s in shapes if max(s) <= _MOST_OBLONG * min(s) + 1]
-    return min(compact, key=lambda shape: ((shape[0] + 2) * (shape[1] + 2), -shape[0]))
+    return min(compact, key=lambda shape: ((shape[0] + 2 * ring) * (shape[1] + 2 * ring), -shape[0]))
 
 
 def assign_sites(
-    counts: Mapping[Member, int], pitch: tuple[float, float], outlier: Member | None = None
+    counts: Mapping[Member, int], shape: tuple[int, int], pitch: tuple[float, float], outlier: Member | None = None
 ) -> dict[Site, Member]:
     """Give each member its units, in pairs that face each other across the centre.
 
@@ -30,7 +30,7 @@ def assign_sites(
     centre, except that of `outlier`, which takes the top right corner unless the centre needs it.
     Spare sites are left out.
     """
-    rows, columns = array_shape(sum(counts.values()))
+    rows, columns = shape
 
     def offset(site: Site) -> tuple[float, float]:
         return (site[1] - (columns - 1) / 2) * pitch[0], (site[0] - (rows - 1) / 2) * pitch[1]

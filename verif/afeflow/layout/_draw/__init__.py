@@ -1,0 +1,1 @@
+"""Generators that draw a subcircuit from a plan."""
