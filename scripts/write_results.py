@@ -30,7 +30,9 @@ def shown(result: Result) -> str:
     if result.value is None:
         return "**error**"
     is_near_one = result.spec.endswith("multiplier")
-    text = format_quantity(result.value, result.unit, 7 if is_near_one else 3 + ("dB" in result.unit))
+    text = format_quantity(
+        result.value, result.unit, 7 if is_near_one else 3 + ("dB" in result.unit)
+    )
     return text if result.status == "pass" else f"**{text}**"
 
 

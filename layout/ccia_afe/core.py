@@ -2,7 +2,18 @@
 
 import gdstk
 
-from afeflow.layout import Block, Capacitors, Mirror, Process, Resistors, Ring, Row, Subcircuit, Transistors, draw
+from afeflow.layout import (
+    Block,
+    Capacitors,
+    Mirror,
+    Process,
+    Resistors,
+    Ring,
+    Row,
+    Subcircuit,
+    Transistors,
+    draw,
+)
 
 from . import adc, filter
 from .amplifier import front, output, ripple_loop, servo_loop
@@ -22,8 +33,20 @@ CLOCK = [Mirror(Transistors("xafe.xclock.xphase(1|2)")), Row(Transistors("xafe.x
 SWITCHING = Ring(Block(*CLOCK, filter.CONTROL, Mirror(centre=adc.LOGIC)))
 
 PLAN = Block(
-    Row(BIAS, servo_loop(FIRST), ripple_loop(FIRST), output(FIRST), Ring(front(FIRST, follows_common_mode=True))),
-    Row(SWITCHING, servo_loop(SECOND), ripple_loop(SECOND), output(SECOND), Ring(front(SECOND, follows_common_mode=False))),
+    Row(
+        BIAS,
+        servo_loop(FIRST),
+        ripple_loop(FIRST),
+        output(FIRST),
+        Ring(front(FIRST, follows_common_mode=True)),
+    ),
+    Row(
+        SWITCHING,
+        servo_loop(SECOND),
+        ripple_loop(SECOND),
+        output(SECOND),
+        Ring(front(SECOND, follows_common_mode=False)),
+    ),
     filter.PATHS,
     adc.CONVERTER,
 )
@@ -35,7 +58,24 @@ def draw_core(subcircuit: Subcircuit, process: Process) -> gdstk.Cell:
         subcircuit,
         process,
         supplies=["vdd", "vref"],
-        shielded=["in[pn]", "*.x[pn]", "*.sum?", "xadc.top?"],
-        clocks=["clk", "*.phi?", "*.phi?_b", "sample", "compare", "xadc.clamp*", "xadc.track", "xadc.hold"],
+        shielded=[
+            "in[pn]",
+            "*.x[pn]",
+            "*.xstage?.sum?",
+            "*.xcore.sumn",
+            "xafe.sum2",
+            "*.xrrl.sum?",
+            "xadc.top?",
+        ],
+        clocks=[
+            "clk",
+            "*.phi?",
+            "*.phi?_b",
+            "sample",
+            "compare",
+            "xadc.clamp*",
+            "xadc.track",
+            "xadc.hold",
+        ],
         fill=True,
     )

@@ -11,7 +11,6 @@ from afeflow.layout._generate import import_file
 from afeflow.layout._inspection import inspect_cell
 from afeflow.layout._process.technology import load_technology
 
-GENERATORS = Path(__file__).resolve().parents[2] / "layout" / "ccia_afe"
 CELLS = Path(__file__).with_name("cells.cir")
 TECHNOLOGY = load_technology("gf180mcu")
 
@@ -57,12 +56,6 @@ def technology():
 
 
 @pytest.fixture(scope="session")
-def generator():
-    """Gives a module of the flagship's generators by name."""
-    return lambda name: import_file(GENERATORS / f"{name}.py")
-
-
-@pytest.fixture(scope="session")
 def cells():
     return CELLS
 
@@ -78,13 +71,13 @@ def sketch(new_sketch):
 
 
 @pytest.fixture
-def drawn(new_sketch, generator):
+def drawn(new_sketch):
     """Draws a subcircuit as a flat sketch."""
 
     def draw(name, netlist=CELLS):
         subcircuit = read_subcircuit(netlist, name)
-        module = "transistors" if subcircuit.devices[0].kind == "mos" else "capacitors"
-        return new_sketch(generator(module).draw(subcircuit, Process()).flatten(), subcircuit)
+        cell = import_file(CELLS.with_name("plans.py")).draw_cell(subcircuit, Process())
+        return new_sketch(cell.flatten(), subcircuit)
 
     return draw
 
@@ -98,5 +91,5 @@ def klayout_program():
 @pytest.fixture(scope="session")
 def foundry_deck(klayout_program):
     if "GF180MCU_DRC_DECK" not in os.environ:
-        pytest.skip("GF180MCU_DRC_DECK does not point to the foundry's gf180mcu.drc")
+        pytest.skip("GF180MCU_DRC_DECK does not point to the foundry's main.drc")
     return Path(os.environ["GF180MCU_DRC_DECK"])

@@ -34,8 +34,9 @@ DESIGN = """
       inner: {measure: "at(mag(probe.i(vinner)), 1meg) / 6283185", max: 1p, levels: *l}
     layout:
       cells:
-        dac: {draw: "generators/capacitors.py:draw", common_centroid: true}
+        dac: {draw: "plans.py:draw_cell", common_centroid: true}
         buffer: {gds: buffer.gds}
+      reduction: {resistance: 1meg}
     """
 TINY_DECK = """
     source($input, $topcell)
@@ -45,10 +46,10 @@ TINY_DECK = """
 
 
 @pytest.fixture
-def mine(project, cells, drawn, generator):
+def mine(project, cells, drawn):
     shutil.copy(cells, project.folder)
     shutil.copy(drawn("buffer").save(), project.folder / "buffer.gds")
-    shutil.copytree(generator("canvas").__file__.rpartition("/")[0], project.folder / "generators")
+    shutil.copy(cells.with_name("plans.py"), project.folder)
     project.write("probe.cir", BENCH)
     return project.write("design.yaml", DESIGN)
 
@@ -74,6 +75,42 @@ def test_level_layout_adds_exactly_the_extracted_capacitance(project, mine):
     report = (project.out / "report.html").read_text()
     assert report.count("data:image/png") == 2
     assert "Capacitance by net" in report
+
+
+def test_wiring_resistance_is_simulated(project, mine, drawn):
+    """With the top plates grounded, a pin's current is a capacitor's behind a resistor."""
+    dac = drawn("dac")
+    x, y = dac.label("b3").origin
+    dac.box("metal4", x - 0.2, y, x + 0.2, y + 20001)
+    dac.label("b3").origin = x, y + 20000
+    shutil.copy(dac.save(), project.folder / "dac.gds")
+    edit(mine, 'draw: "plans.py:draw_cell"', "gds: dac.gds")
+    edit(mine, "resistance: 1meg", "resistance: 1k")
+    edit(
+        mine,
+        'at(mag(probe.i(vb3)), 1meg) / 6283185", max: 1p',
+        'at(-real(probe.i(vb3)), 1meg)", max: 1',
+    )
+    outcome = check_design(load_design(mine), project.out, None, Options(jobs=1), Listener())
+    (value,) = (r.value for r in outcome.results if (r.spec, r.level) == ("pin", "layout"))
+    ohms, wire = 0.09 * 20000 / 0.4, 20000 * (0.4 * 7.6 + 2 * 28.2) * 1e-18
+    assert value == pytest.approx((6283185 * (8 * 54.5e-15 + wire / 2)) ** 2 * ohms, rel=0.08)
+
+
+def test_a_floorplan_gets_the_rules_and_no_lvs(project, mine):
+    project.write(
+        "top.py",
+        """
+        import gdstk
+
+        def draw(blocks, cells, process):
+            return gdstk.Cell("top").add(gdstk.Reference(cells["dac"]))
+        """,
+    )
+    edit(mine, "  cells:", "  floorplan: {draw: 'top.py:draw', blocks: [dac]}\n  cells:")
+    results = prepare(load_design(mine), project.out).results
+    found = {r.spec: r.status for r in results if "floorplan" in r.spec}
+    assert found == {f"{check}.floorplan": "pass" for check in ("sanity", "drc", "antenna")}
 
 
 def test_only_a_changed_cell_is_checked_again(project, mine, drawn, monkeypatch):
@@ -120,15 +157,26 @@ def test_a_cell_that_fails_lvs_is_not_simulated(project, mine):
         ("design.yaml", "gds: buffer.gds", "common_centroid: true", "give either draw or gds"),
         ("design.yaml", "  cells:", "  level: macro\n  cells:", 'no level "macro" to draw'),
         ("design.yaml", "  cells:", "  process: sky130\n  cells:", "no layout rules for"),
-        ("design.yaml", "py:draw", "py:drew", 'no function "drew". Did you mean "draw"'),
+        (
+            "design.yaml",
+            "py:draw_",
+            "py:drew_",
+            'no function "drew_cell". Did you mean "draw_cell"',
+        ),
+        (
+            "design.yaml",
+            "gds: buffer.gds",
+            "gds: buffer.gds, parts: [inverter]",
+            "holds inverter 2 times",
+        ),
         (
             "cells.cir",
             ".subckt pair",
             "x9 1 2 3 4 5 6 dac unit=6u\n.subckt pair",
             "sets unit of dac",
         ),
-        ("generators/mim_unit.py", '"V4.1"', "1 / 0", r"mim_unit.py:\d+: ZeroDivisionError"),
-        ("generators/capacitors.py", "return canvas.cell", "return", "must return a gdstk.Cell"),
+        ("plans.py", "subcircuit.name", "1 / 0", r"plans.py:\d+: ZeroDivisionError"),
+        ("plans.py", "return draw(", "draw(", "must return a gdstk.Cell"),
     ],
 )
 def test_bad_design(project, mine, file, old, new, message):
@@ -145,7 +193,12 @@ def test_own_gds_with_faults(project, drawn, cells):
     assert run.returncode == 1
     assert "M1.1 at (-9.9, 2) um: metal1 is under 0.23 um wide" in run.stdout
     statuses = {row["spec"]: row["status"] for row in project.results()}
-    assert statuses == {"sanity.cell": "pass", "drc.cell": "fail", "lvs.cell": "fail"}
+    assert statuses == {
+        "sanity.cell": "pass",
+        "drc.cell": "fail",
+        "antenna.cell": "pass",
+        "lvs.cell": "fail",
+    }
     categories, markers = read_markers(project.out / "cell.lyrdb")
     assert categories == ["M1.1", "swapped ports"]
     assert min(markers[0].outlines[0]) == pytest.approx((-10, 0), abs=0.002)

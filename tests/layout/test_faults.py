@@ -7,6 +7,7 @@ import pytest
 
 from afeflow import InputError
 from afeflow.layout import check, read_subcircuit
+from afeflow.layout._draw import capacitors
 
 
 def centre(shape):
@@ -22,11 +23,11 @@ def units_of(inspection, name):
     return next(member.positions for member in inspection.members if member.name == name)
 
 
-def via_under(sketch, unit):
-    """The Via3 that joins a unit's bottom plate to its track."""
-    strip = (unit[0] + 4.95, unit[1])
-    beside = [via for via in sketch.shapes("via3") if abs(centre(via)[0] - strip[0]) < 0.1]
-    return min(beside, key=lambda via: abs(centre(via)[1] - strip[1]))
+def vias_under(sketch, unit):
+    """The two Via3 that join a unit's bottom plate to its track."""
+    strip = (unit[0] + 5.26, unit[1])
+    beside = [via for via in sketch.shapes("via3") if abs(centre(via)[0] - strip[0]) < 0.4]
+    return sorted(beside, key=lambda via: abs(centre(via)[1] - strip[1]))[:2]
 
 
 @pytest.fixture
@@ -40,11 +41,11 @@ def pair(drawn):
 
 
 def test_spacing(dac):
-    x, y = dac.label("vss").origin
-    dac.box("metal2", x - 1, y + 10, x - 0.19 - 0.2, y + 12)
+    x, y = min(centre(bus) for bus in dac.shapes("metal2") if bus.area() > 10)
+    dac.box("metal2", x - 1, y + 10, x - 0.4, y + 12)
     (finding,) = dac.inspect().all_findings
     assert finding.rule == "M2.2a"
-    assert math.dist(finding.position, (x - 0.29, y + 11)) < 0.02
+    assert math.dist(finding.position, (x - 0.3, y + 11)) < 0.02
 
 
 def test_enclosure(dac):
@@ -64,14 +65,16 @@ def test_off_grid(pair):
 
 
 def test_short(dac):
-    (left, y), (right, _) = dac.label("b3").origin, dac.label("b2").origin
-    bridge = dac.box("metal2", left, y + 20, right, y + 20.4)
+    (left, y), (right, _) = sorted([dac.label("b3").origin, dac.label("b2").origin])
+    for x in (left, right):
+        dac.box("metal4", x - 0.2, y, x + 0.2, y + 2.4)
+    bridge = dac.box("metal4", left, y + 2, right, y + 2.4)
     inspection = dac.inspect()
     short = inspection.findings["lvs"][0]
     assert short.rule == "short"
     assert "b2 is joined to b3" in short.message
     assert marks(short, centre(bridge))
-    assert len(short.outlines) <= 4
+    assert len(short.outlines) <= 6
     assert inspection.findings["drc"] == []
     assert inspection.parasitics is None
 
@@ -86,7 +89,7 @@ def test_short_across_a_capacitor(dac):
 
 def test_open(dac):
     unit = units_of(dac.inspect(), "top b3")[0]
-    dac.cell.remove(via_under(dac, unit))
+    dac.cell.remove(*vias_under(dac, unit))
     loose, short_of_one = dac.inspect().findings["lvs"]
     assert loose.rule == "open"
     assert loose.position == pytest.approx(unit)
@@ -108,8 +111,8 @@ def test_open_bulk(pair):
 
 def test_wrong_width(pair):
     finger = units_of(pair.inspect(), "outn inp tail")[0]
-    (left, _), (right, top) = pair.at("comp", finger).bounding_box()
-    pair.box("comp", left, top, right, top + 0.05)
+    (_, _), (_, top) = pair.at("comp", finger).bounding_box()
+    pair.box("comp", finger[0] - 0.55, top, finger[0] + 0.55, top + 0.05)
     (finding,) = pair.inspect().findings["lvs"]
     assert (
         "drawn as W/L = 16.05/0.5 um, and the netlist has W/L = 16/0.5 um (xp)" in finding.message
@@ -178,8 +181,7 @@ def test_a_label_beside_its_wire(pair):
     assert (findings[0].rule, findings[0].position) == ("port", (-50, -50))
 
 
-def test_shifted_centroid(generator, drawn, monkeypatch):
-    capacitors = generator("capacitors")
+def test_shifted_centroid(drawn, monkeypatch):
     assign = capacitors.assign_sites
 
     def exchanged(*args, **options):

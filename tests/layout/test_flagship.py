@@ -1,4 +1,4 @@
-"""The drawn cells of ccia_afe."""
+"""The drawn cells of ccia_afe, and faults planted in its core."""
 
 import pytest
 
@@ -11,6 +11,17 @@ from afeflow.layout._generate import generate
 from afeflow.layout._klayout.program import run_deck
 from afeflow.layout._prepare import prepare
 
+AFTER_LAYOUT = [
+    "gain_max",
+    "cmrr",
+    "dsl_cutoff",
+    "ripple_reduction",
+    "lpf_cutoff_min",
+    "noise_density",
+    "supply_current",
+    "adc_enob",
+]
+
 
 @pytest.fixture(scope="module")
 def design():
@@ -18,56 +29,68 @@ def design():
 
 
 @pytest.fixture(scope="module")
-def folder(tmp_path_factory):
-    return tmp_path_factory.mktemp("flagship")
+def subcircuits(design, technology):
+    schematic = Schematic(read_library(design.level("device").include), technology, "")
+    return {name: schematic.subcircuit(name) for name in design.layout.cells}
 
 
-@pytest.fixture(scope="module")
-def prepared(design, folder):
-    return prepare(design, folder)
+@pytest.fixture
+def core(design, subcircuits, tmp_path):
+    gds = tmp_path / "afe_core.gds"
+    gds.write_bytes(run_isolated(generate, design.layout, subcircuits, [])["afe_core"])
+    return gds
 
 
-def test_every_check_passes(prepared, design):
+def test_every_check_passes_and_another_process_draws_the_same_bytes(
+    design, subcircuits, tmp_path, monkeypatch
+):
+    prepared = prepare(design, tmp_path, is_checks_only=True)
     assert [result.message for result in prepared.results if result.status != "pass"] == []
-    assert {f"lvs.{name}" for name in design.layout.cells} <= {r.spec for r in prepared.results}
-    assert "layout" in prepared.design.levels
+    checks = {f"{check}.afe_core" for check in ("sanity", "drc", "lvs", "antenna", "density")}
+    assert checks <= {result.spec for result in prepared.results}
+    monkeypatch.setenv("PYTHONHASHSEED", "12345")
+    monkeypatch.setenv("TZ", "Asia/Tokyo")
+    again = run_isolated(generate, design.layout, subcircuits, [])
+    assert again == {gds.stem: gds.read_bytes() for gds in tmp_path.glob("*.gds")}
 
 
 def test_the_specs_that_layout_decides_run_at_that_level(design):
-    for name in ("gain_max", "cmrr", "adc_inl", "adc_dnl"):
+    for name in AFTER_LAYOUT:
         assert {"device", "layout"} <= set(design.specs[name].levels or ())
 
 
-@pytest.mark.usefixtures("prepared")
-def test_another_process_draws_the_same_bytes(design, folder, technology, monkeypatch):
-    monkeypatch.setenv("PYTHONHASHSEED", "12345")
-    monkeypatch.setenv("TZ", "Asia/Tokyo")
-    schematic = Schematic(read_library(design.level("device").include), technology, "")
-    cells = {name: schematic.subcircuit(name) for name in design.layout.cells}
-    blocks = [schematic.subcircuit(name) for name in design.layout.floorplan.blocks]
-    again = run_isolated(generate, design.layout, cells, blocks)
-    assert again == {gds.stem: gds.read_bytes() for gds in folder.glob("*.gds")}
+def test_a_short_an_open_and_an_antenna_are_each_caught(core, subcircuits, new_sketch):
+    (top,) = read_gds(core).top_level()
+    top.remove(*(each for each in top.references if "fill" in each.cell_name))
+    sketch = new_sketch(top, subcircuits["afe_core"])
+    (left, y), (right, _) = sorted(sketch.label(name).origin for name in ("cut0", "cut1"))
+    for x in (left, right):
+        sketch.box("metal4", x - 0.2, y, x + 0.2, y + 3)
+    sketch.box("metal4", left, y + 2.6, right, y + 3)
 
+    x, _ = sketch.label("d11").origin
+    sketch.box("metal4", x - 0.2, y, x + 0.2, y + 5000)
 
-@pytest.mark.usefixtures("prepared")
-def test_the_floorplan_holds_every_instance_and_nothing_overlaps(folder):
-    (top,) = read_gds(folder / "floorplan.gds").top_level()
-    assert sorted(reference.cell_name for reference in top.references) == [
-        *["ccia_cap_bank"] * 4,
-        *["ccia_input_chopper"] * 2,
-        *["ccia_input_pair"] * 2,
-        *["sar_cap_array"] * 2,
+    x, _ = sketch.label("rrl_en").origin
+    (block,) = top.references
+    (rows,) = block.cell.references
+    trunk = [
+        shape
+        for shape in rows.cell.polygons
+        if shape.layer == 46 and shape.contain((x - rows.origin[0], -3))
     ]
-    boxes = [part.bounding_box() for part in (*top.references, *top.polygons)]
-    for index, (low, high) in enumerate(boxes):
-        for other_low, other_high in boxes[:index]:
-            assert any(high[k] < other_low[k] or other_high[k] < low[k] for k in (0, 1))
+    rows.cell.remove(*trunk)
+
+    found = sketch.inspect(reduction=None).findings
+    assert [f.message.split(",")[0] for f in found["lvs"] if f.rule == "short"] == [
+        "cut1 is joined to cut0"
+    ]
+    assert any(f.rule == "missing device" and "rrl_en" in f.message for f in found["lvs"])
+    assert any(f.rule == "open" for f in found["lvs"])
+    assert "ANT.16_i_ANT.5" in {f.rule for f in found["antenna"] if f.position[1] > y}
 
 
-@pytest.mark.usefixtures("prepared")
-def test_clean_under_the_foundry_deck(foundry_deck, folder, technology):
-    """The floorplan holds every cell, so one run covers them all."""
-    gds = folder / "floorplan.gds"
-    rules, markers = run_deck(foundry_deck, gds, "ccia_afe", technology.deck_switches, 580)
-    assert {"MIMTM.10", "MT.1", "DF.6_3.3V"} <= set(rules)
+def test_clean_under_the_foundry_deck(foundry_deck, core, technology):
+    rules, markers = run_deck(foundry_deck, core, "afe_core", technology.deck_switches, 580)
+    assert {"MIMTM.10", "MT.1", "DF.6_LV"} <= set(rules)
     assert markers == []

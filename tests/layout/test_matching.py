@@ -10,12 +10,12 @@ from afeflow.layout._klayout.model import DrawnDevice, Extraction
 def row(pattern, technology):
     """A row of units 10 um apart on one top plate, one letter for each bottom plate."""
     units = [
-        DrawnDevice("cap_mim_2f0ff", (0, ord(letter)), 5, 5, (10.0 * index, 0.0))
+        DrawnDevice("cap_mim_2f0ff", (0, ord(letter)), 5, 5, (10.0 * index, 0.0), ())
         for index, letter in enumerate(pattern)
     ]
     names = {0: "top"} | {ord(letter): letter for letter in pattern}
     return measure_matching(
-        Extraction((), tuple(units), (), None, np.empty((0, 4))), names, technology
+        Extraction((), tuple(units), (), None, np.empty((0, 4)), {}), names, technology
     )
 
 

@@ -32,7 +32,7 @@ def test_user_unit_is_only_a_scale(path):
     assert (finding.rule, finding.position) == ("M1.1", pytest.approx((0.1, 1)))
 
 
-@pytest.mark.parametrize(("layer", "cause"), [(99, "not among those known"), (55, "dualgate")])
+@pytest.mark.parametrize(("layer", "cause"), [(99, "not among those known"), (12, "dnwell")])
 def test_layer_that_would_go_unchecked(path, layer, cause):
     (finding,) = check(saved(path, plate().add(gdstk.rectangle((7, 8), (9, 9), layer, 0))))
     assert cause in finding.message
@@ -43,7 +43,7 @@ def test_slanted_edge(path):
     fine = gdstk.Polygon([(10, 0), (16, 0), (16, 2), (14, 4), (10, 4)], 34, 0)
     slanted = gdstk.Polygon([(20, 0), (26, 0), (26, 2), (23, 4), (20, 4)], 34, 0)
     (finding,) = check(saved(path, plate().add(fine, slanted)))
-    assert (finding.rule, finding.position) == ("angle", (26, 2))
+    assert (finding.rule, finding.position) == ("angle", (23, 4))
 
 
 def test_paths_and_placements_are_held_to_the_grid(path):
@@ -125,3 +125,7 @@ def test_file_cut_off_anywhere(path):
         path.write_bytes(good[:size])
         with pytest.raises(InputError, match=f"cut off after {size} bytes"):
             check(path)
+
+
+def test_a_corner_that_merging_hides_is_not_off_the_grid(path):
+    assert check(saved(path, plate().add(gdstk.rectangle((1.001, 0.5), (3, 1.5), 34, 0)))) == []

@@ -120,6 +120,7 @@ specs:
     measure: max(db(amplifier.gain)) - at(db(amplifier.gain), 50)
     unit: dB
     max: 1
+    levels: [macro, device, layout]
     mc: false
     when:
       pvt: {max: 3}

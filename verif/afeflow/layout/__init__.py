@@ -12,10 +12,35 @@ from afeflow._spice.netlist.read import read_library
 from afeflow.layout._cell.schematic import Device, Schematic, Subcircuit
 from afeflow.layout._check.findings import Finding
 from afeflow.layout._draw.build import draw
-from afeflow.layout._draw.plan import Block, Capacitors, Mirror, Pair, Resistors, Ring, Row, Transistors
+from afeflow.layout._draw.plan import (
+    Block,
+    Capacitors,
+    Mirror,
+    Pair,
+    Resistors,
+    Ring,
+    Row,
+    Transistors,
+)
 from afeflow.layout._process.technology import Process, load_technology
 
-__all__ = ["Block", "Capacitors", "Device", "Finding", "Mirror", "Pair", "Process", "Resistors", "Ring", "Row", "Subcircuit", "Transistors", "check", "draw", "read_subcircuit"]
+__all__ = [
+    "Block",
+    "Capacitors",
+    "Device",
+    "Finding",
+    "Mirror",
+    "Pair",
+    "Process",
+    "Resistors",
+    "Ring",
+    "Row",
+    "Subcircuit",
+    "Transistors",
+    "check",
+    "draw",
+    "read_subcircuit",
+]
 
 
 def read_subcircuit(netlist: str | Path, name: str, process: str = "gf180mcu") -> Subcircuit:

@@ -38,7 +38,9 @@ def check_own_cell(
     schematic = Schematic(read_library([netlist]), technology, str(netlist))
     subcircuit = schematic.subcircuit(name or top_cell(read_gds(gds), gds, None).name)
     tolerance = matching.centroid_tolerance_um if common_centroid else None
-    inspection = inspect_cell(gds, subcircuit, technology, centroid_tolerance=tolerance, density=density)
+    inspection = inspect_cell(
+        gds, subcircuit, technology, centroid_tolerance=tolerance, density=density
+    )
     publisher.add(gds.stem, inspection)
     text = f"* {subcircuit.name} failed LVS.\n"
     if inspection.parasitics:

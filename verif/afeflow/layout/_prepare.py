@@ -37,7 +37,9 @@ class Prepared:
     pictures: list[Picture]
 
 
-def prepare(design: Design, directory: Path, cache: Cache | None = None, *, is_checks_only: bool = False) -> Prepared:
+def prepare(
+    design: Design, directory: Path, cache: Cache | None = None, *, is_checks_only: bool = False
+) -> Prepared:
     """Write each cell's GDS, markers and picture, and the annotated netlist, into `directory`.
 
     The generators always run, since a user's code can read anything. `is_checks_only` spares a
@@ -66,7 +68,15 @@ def prepare(design: Design, directory: Path, cache: Cache | None = None, *, is_c
         matching=settings.matching,
     )
     checks = [
-        check(name, subcircuits[name], reduction=None if is_checks_only and len(subcircuits[name].devices) > _LARGE else settings.reduction, common_centroid=cell.common_centroid, density=cell.density)
+        check(
+            name,
+            subcircuits[name],
+            reduction=None
+            if is_checks_only and len(subcircuits[name].devices) > _LARGE
+            else settings.reduction,
+            common_centroid=cell.common_centroid,
+            density=cell.density,
+        )
         for name, cell in settings.cells.items()
     ]
     checks += [check(FLOORPLAN, None, reduction=None)] if settings.floorplan else []

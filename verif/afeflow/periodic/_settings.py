@@ -119,7 +119,11 @@ class PeriodicSettings(StrictModel):
         """Return them with their names: "" for the output's, then the probes', then the loops'."""
         frequencies = self.freq if self.inputs else ()
         plain = Request(
-            self.period, self.output, tuple(self.inputs), frequencies, oscillator=self.oscillator,
+            self.period,
+            self.output,
+            tuple(self.inputs),
+            frequencies,
+            oscillator=self.oscillator,
             rejections=tuple(self.rejections.items()),
         )
         main = replace(

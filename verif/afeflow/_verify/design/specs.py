@@ -136,7 +136,9 @@ class Spec(Override):
         None, min_length=1, description="The corner sets in which it runs. Default: all."
     )
     mc: bool = Field(True, description="Whether it takes part in `--mc` runs.")
-    linear: bool = Field(True, description="If false, it runs on true samples under `--linear` too.")
+    linear: bool = Field(
+        True, description="If false, it runs on true samples under `--linear` too."
+    )
     statistic: Statistic | None = Field(None, description="See `Statistic`.")
     when: dict[str, Override] = Field(
         {},

@@ -25,7 +25,9 @@ def foundry_netlist(
     )
     for number, ((model, net, pins, *size), count) in enumerate(sorted(dummies.items()), 1):
         kind = technology.devices[model].kind
-        devices.append(Device(f"dummy{number}", kind, model, (net,) * pins, size[0], size[1], 1, count))
+        devices.append(
+            Device(f"dummy{number}", kind, model, (net,) * pins, size[0], size[1], 1, count)
+        )
     lines = [
         f"* {subcircuit.name} for the foundry's LVS deck. Not for simulation.",
         f".subckt {cell} {' '.join(subcircuit.pins)}",

@@ -104,7 +104,9 @@ def _layers(used: Mapping[GdsLayer, Point], technology: Technology) -> Iterator[
 def _grid(geometry: Geometry, technology: Technology) -> Iterator[Finding]:
     for name in technology.layers:
         for point in geometry.off_grid(name, technology.grid):
-            yield _finding("grid", f"{name} has a corner off the {technology.grid:g} um grid", point)
+            yield _finding(
+                "grid", f"{name} has a corner off the {technology.grid:g} um grid", point
+            )
         for point in geometry.slanted(name):
             message = f"{name} has an edge that is not at a multiple of 45 degrees"
             yield _finding("angle", message, point)

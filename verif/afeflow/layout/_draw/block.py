@@ -61,20 +61,24 @@ class _Routed(NamedTuple):
         return [(self.above, self.top, 1), (self.below, self.bottom, -1)]
 
 
-def block(job: Job, technology: Technology, rows: Sequence[TileRow], is_top: bool, is_centred: bool) -> Tile:
+def block(
+    job: Job, technology: Technology, rows: Sequence[TileRow], is_top: bool, is_centred: bool
+) -> Tile:
     """`is_centred` puts its axis in the middle of the tile."""
     if any(row.centre and row.centre.is_tall for row in rows[:-1]):
         raise InputError("capacitors or a block can be the centre of a block's last row only.")
     uses = sum((tile.uses for row in rows for tile in row.tiles), Counter[str]())
-    everywhere = Counter(net for device in job.subcircuit.devices for net in device.nets)
-    homes = Counter(net for row in rows for net in {p.net for t in row.tiles for p in t.pins})
     ports = {job.ground, *(job.subcircuit.pins if is_top else ())}
-    ports |= {net for net in homes if net in job.subcircuit.pins or uses[net] < everywhere[net]}
-    sides = Counter(n for row in rows for n, _ in {(p.net, p.is_below) for t in row.tiles for p in t.pins})
+    ports |= {net for net in uses if not job.is_whole(net, uses)}
+    sides = Counter(
+        n for row in rows for n, _ in {(p.net, p.is_below) for t in row.tiles for p in t.pins}
+    )
     trunks = spine(job, ports | {net for net, count in sides.items() if count > 1})
     if rows[-1].centre and rows[-1].centre.is_tall:
         if any(pin.is_below for tile in rows[-1].tiles for pin in tile.pins):
-            raise InputError("a row with capacitors or a block at its centre can have no clocked transistor.")
+            raise InputError(
+                "a row with capacitors or a block at its centre can have no clocked transistor."
+            )
 
     while True:
         routed = list(_route(job, rows, trunks))
@@ -101,7 +105,11 @@ def block(job: Job, technology: Technology, rows: Sequence[TileRow], is_top: boo
     pins = tuple(Pin(trunk.net, trunk.x - left) for trunk in trunks if trunk.net in ports)
     height = _EDGE - routed[-1].bottom + routed[-1].below.height
     # Until Metal4 is made, the pins lead to no gate.
-    outside = {n: e._replace(near_gate=0, near_diode=0, metal3=0) for n, e in exposure.items() if n in ports}
+    outside = {
+        n: e._replace(near_gate=0, near_diode=0, metal3=0)
+        for n, e in exposure.items()
+        if n in ports
+    }
     return Tile(canvas.cell, rounded_up(right - left), height, pins, outside, uses, is_tall=True)
 
 
@@ -123,7 +131,9 @@ def _route(job: Job, rows: Sequence[TileRow], trunks: Sequence[Trunk]) -> Iterat
 def _place(job: Job, row: TileRow, spine_edge: float) -> list[_Placed]:
     left, right = row.left, row.right
     if row.diodes:
-        areas = Counter(row.diodes) | Counter({job.twins.get(n, n): a for n, a in row.diodes.items()})
+        areas = Counter(row.diodes) | Counter(
+            {job.twins.get(n, n): a for n, a in row.diodes.items()}
+        )
         below = {pin.net for tile in row.tiles for pin in tile.pins if pin.is_below}
         if row.is_mirror:
             nets = sorted({min(net, job.twins.get(net, net)) for net in row.diodes})
@@ -161,7 +171,9 @@ def _exposure(
     routed: Sequence[_Routed], trunks: Sequence[Trunk], spans: Mapping[str, tuple[float, float]]
 ) -> dict[str, Exposure]:
     own = [(t.net, Exposure(metal4=2 * (spans[t.net][1] - spans[t.net][0]))) for t in trunks]
-    return summed([*own, *(i for row in routed for p in row.placed for i in p.tile.exposure.items())])
+    return summed(
+        [*own, *(i for row in routed for p in row.placed for i in p.tile.exposure.items())]
+    )
 
 
 def _add_diodes(
@@ -173,7 +185,10 @@ def _add_diodes(
 ) -> bool:
     """Note what each row lacks against antennas. `finished` are the nets that end in this block."""
     upper = {
-        net: max(lacking_diode(technology, f"metal{n}", outline, e.gate, e.diode) for n, outline in ((4, e.metal4), (5, e.metal5)))
+        net: max(
+            lacking_diode(technology, f"metal{n}", outline, e.gate, e.diode)
+            for n, outline in ((4, e.metal4), (5, e.metal5))
+        )
         for net, e in finished.items()
     }
     is_changed = False

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
 from fnmatch import fnmatchcase
 from itertools import accumulate
 
@@ -16,7 +17,17 @@ from afeflow.layout._draw.canvas import PAD, Canvas
 from afeflow.layout._draw.capacitors import capacitor_arrays
 from afeflow.layout._draw.fill import fill as add_fill
 from afeflow.layout._draw.guard import ringed
-from afeflow.layout._draw.plan import Block, Capacitors, Mirror, Pair, Part, Resistors, Ring, Row, Transistors
+from afeflow.layout._draw.plan import (
+    Block,
+    Capacitors,
+    Mirror,
+    Pair,
+    Part,
+    Resistors,
+    Ring,
+    Row,
+    Transistors,
+)
 from afeflow.layout._draw.resistors import resistor
 from afeflow.layout._draw.tile import Job, Tile
 from afeflow.layout._draw.transistors import transistor_row
@@ -59,7 +70,9 @@ def draw(
         >>> cell = draw(plan, subcircuit, process, shielded=["in?"])
     """
     if ground.lower() not in subcircuit.pins:
-        raise InputError(f"{subcircuit.name} needs a pin for the substrate. It has none named {ground}.")
+        raise InputError(
+            f"{subcircuit.name} needs a pin for the substrate. It has none named {ground}."
+        )
     nets = {net for device in subcircuit.devices for net in device.nets} | set(subcircuit.pins)
 
     def matching(patterns: Iterable[str], must_match: bool = True) -> frozenset[str]:
@@ -96,7 +109,9 @@ class _Builder:
         self.drawn: Counter[str] = Counter()
         self._job = job
 
-    def block(self, plan: Block, prefix: str, side: int, is_top: bool = False, is_centre: bool = False) -> Tile:
+    def block(
+        self, plan: Block, prefix: str, side: int, is_top: bool = False, is_centre: bool = False
+    ) -> Tile:
         prefix += f"{_sided(plan.within, side)}." * bool(plan.within)
         if not plan.rows:
             raise InputError("a block needs a row.")
@@ -106,6 +121,8 @@ class _Builder:
     def _row(self, row: Row | Mirror, prefix: str, side: int) -> TileRow:
         if not isinstance(row, Row | Mirror):
             raise InputError(f"a block holds rows. Put {type(row).__name__} in a Row or a Mirror.")
+        if not row.parts and not getattr(row, "centre", None):
+            raise InputError("a row needs a part.")
         if isinstance(row, Row):
             tiles = self._tiles(row.parts, prefix, side)
             edges = list(accumulate((tile.width for tile in tiles), initial=0.0))
@@ -113,7 +130,9 @@ class _Builder:
             return TileRow(tiles[:middle][::-1], tiles[middle:])
         left, right = (self._tiles(row.parts, prefix, half)[::-1] for half in (0, 1))
         if len(left) != len(right):
-            raise InputError(f"the halves of a mirror in {prefix or 'the top block'} hold different devices.")
+            raise InputError(
+                f"the halves of a mirror in {prefix or 'the top block'} hold different devices."
+            )
         for one, other in zip(left, right, strict=True):
             if [pin.x for pin in one.pins] == [pin.x for pin in other.pins]:
                 self._job.pair_up(*([pin.net for pin in tile.pins] for tile in (one, other)))
@@ -130,26 +149,34 @@ class _Builder:
         return [tile for part in parts for tile in self._part(part, prefix, side)]
 
     def _part(self, part: Part, prefix: str, side: int) -> list[Tile]:
-        job, kinds = self._job, self.technology.devices
+        job = self._job
         match part:
             case Block():
                 return [self.block(part, prefix, side)]
             case Ring():
                 return [ringed(job, self._tiles(part.parts, prefix, side))]
             case Capacitors():
-                return capacitor_arrays(job, self._find(part.names, "capacitor", prefix, side), part.dummies)
+                return capacitor_arrays(
+                    job, self._find(part.names, "capacitor", prefix, side), part.dummies
+                )
             case Resistors():
                 found = self._find(part.names, "resistor", prefix, side)
-                return [resistor(job, d, kinds[d.model], part.height) for d in found for _ in range(d.copies)]
+                return [tile for device in found for tile in self._resistors(device, part.height)]
             case Transistors():
                 return self._transistors(self._find(part.names, "mos", prefix, side))
             case Pair():
                 pair = [d for half in (0, 1) for d in self._find([part.name], "mos", prefix, half)]
                 if len(pair) != 2 or pair[0] == pair[1]:
-                    raise InputError(f'a pair needs a name like "x(p|n)" for two transistors, not "{part.name}".')
+                    raise InputError(
+                        f'a pair needs a name like "x(p|n)" for two transistors, not "{part.name}".'
+                    )
                 job.pair_up(*(device.nets for device in pair))
                 return [self._matched(pair, fingers.interleaved(*pair))]
         raise InputError(f"a row cannot hold a {type(part).__name__}.")
+
+    def _resistors(self, device: Device, height: float) -> list[Tile]:
+        tile = resistor(self._job, device, self.technology.devices[device.model], height)
+        return [replace(tile, uses=Counter(device.nets)), *[tile] * (device.copies - 1)]
 
     def _transistors(self, devices: Sequence[Device]) -> list[Tile]:
         groups: dict[tuple[str, ...], list[Device]] = {}
@@ -160,7 +187,9 @@ class _Builder:
         return [
             self._matched(group, fingers.folded(group[0]))
             if len(key) == 1
-            else transistor_row(self._job, group, self.technology.devices[key[0]], fingers.side_by_side(group))
+            else transistor_row(
+                self._job, group, self.technology.devices[key[0]], fingers.side_by_side(group)
+            )
             for key, group in groups.items()
         ]
 
@@ -181,7 +210,9 @@ class _Builder:
             if not (below := [device for device in devices if f"{device.name}.".startswith(path)]):
                 what = "transistor" if kind == "mos" else kind
                 hint = suggest(path, (device.name for device in devices))
-                raise InputError(f'{self._job.subcircuit.name} has no {what} in "{path[:-1]}". {hint}')
+                raise InputError(
+                    f'{self._job.subcircuit.name} has no {what} in "{path[:-1]}". {hint}'
+                )
             found += below
         self.drawn.update(device.name for device in found)
         return found

@@ -67,6 +67,9 @@ class _Array:
         ]
         nets = dict.fromkeys([*(bottom for _, bottom in counts), *tops])
         signals = [net for net in nets if net != job.ground]
+        # A top plate that is on nothing else, as between two in series, is spared a bus.
+        if job.is_whole(self._main, self._uses) and all(self._main != b for _, b in counts):
+            signals.remove(self._main)
         self._driven = [net for net in signals if net not in sensitive]
         self._quiet = [net for net in signals if net in sensitive]
 
@@ -85,7 +88,11 @@ class _Array:
         linked = self._link_columns(xs, ys)
         for row, y in enumerate(ys):
             self._row(row, xs, y, linked, bus_x, (left, right))
-        self._top_lines(xs[self._ring : len(xs) - self._ring], ys[0], bus_x.get(self._main, right))
+        self._top_lines(
+            xs[self._ring : len(xs) - self._ring],
+            ys[0],
+            {self._ground: right, **bus_x}.get(self._main),
+        )
         buses = [(self._ground, left), *bus_x.items(), (self._ground, right)]
         pins = tuple(Pin(net, canvas.process.snap(x)) for net, x in buses)
         for pin in pins:
@@ -154,14 +161,15 @@ class _Array:
                     canvas.via(2, 3, bus, track, is_upright=False)
                     self._metal.append((net, Exposure(metal3=2 * (max(ends) - min(ends)))))
 
-    def _top_lines(self, xs: list[float], lowest: float, bus: float) -> None:
+    def _top_lines(self, xs: list[float], lowest: float, bus: float | None) -> None:
         """The bar lies beyond the units, where it is no nearer to one capacitor than to another."""
         canvas, bar = self._canvas, -_CLEARANCE / 2 + GAP
         # Ending on the lowest dummy gives the first row the surroundings of every other.
         start = lowest + self._unit.pitch[1] * (0.25 if self._ring else -0.25)
         for x in xs:
             canvas.wire(5, (x, start), (x, bar))
-        canvas.wire(5, (xs[0], bar), (bus, bar))
-        canvas.via(2, 5, bus, bar, is_upright=False)
-        outline = 2 * (len(xs) * (bar - start) + bus - xs[0])
+        canvas.wire(5, (xs[0], bar), (bus or xs[-1], bar))
+        if bus:
+            canvas.via(2, 5, bus, bar, is_upright=False)
+        outline = 2 * (len(xs) * (bar - start) + (bus or xs[-1]) - xs[0])
         self._metal.append((self._main, Exposure(metal5=outline)))

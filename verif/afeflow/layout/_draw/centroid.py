@@ -17,11 +17,16 @@ def array_shape(units: int, ring: int) -> tuple[int, int]:
     """The rows and columns that take the fewest sites, with `ring` rings of dummies."""
     shapes = [(rows, math.ceil(units / rows)) for rows in range(1, units + 1)]
     compact = [s for s in shapes if max(s) <= _MOST_OBLONG * min(s) + 1]
-    return min(compact, key=lambda shape: ((shape[0] + 2 * ring) * (shape[1] + 2 * ring), -shape[0]))
+    return min(
+        compact, key=lambda shape: ((shape[0] + 2 * ring) * (shape[1] + 2 * ring), -shape[0])
+    )
 
 
 def assign_sites(
-    counts: Mapping[Member, int], shape: tuple[int, int], pitch: tuple[float, float], outlier: Member | None = None
+    counts: Mapping[Member, int],
+    shape: tuple[int, int],
+    pitch: tuple[float, float],
+    outlier: Member | None = None,
 ) -> dict[Site, Member]:
     """Give each member its units, in pairs that face each other across the centre.
 

@@ -58,14 +58,20 @@ def channel(
     for net, xs in pins.items():
         ends = [*xs, *([trunks[0].x, trunks[-1].x] if net in on_spine else [])]
         if len(ends) > 1:
-            spans[net] = Track(net, min(ends), max(ends), SUPPLY_WIDTH if net in job.supplies else WIRE)
+            spans[net] = Track(
+                net, min(ends), max(ends), SUPPLY_WIDTH if net in job.supplies else WIRE
+            )
     lanes = [_lane(job, net, spans, is_mirror) for net in sorted(spans) if _leads(job, net, spans)]
 
     found = Channel()
-    guarded = [lane for lane in lanes if any(t.net in job.shielded for level in lane for t in level)]
+    guarded = [
+        lane for lane in lanes if any(t.net in job.shielded for level in lane for t in level)
+    ]
     if guarded:
         # The shields meet ground on the spine.
-        ends = [end for lane in guarded for level in lane for t in level for end in (t.left, t.right)]
+        ends = [
+            end for lane in guarded for level in lane for t in level for end in (t.left, t.right)
+        ]
         ends += [trunks[0].x, trunks[-1].x]
         shield = [Track(job.ground, min(ends), max(ends))]
         found.add(shield, _GAP, is_shield=True)
@@ -109,7 +115,9 @@ def _packed(job: Job, lanes: Sequence[Lane]) -> list[Lane]:
     for lane in sorted(lanes, key=lambda lane: lane[0][0].left):
         net = lane[0][0].net
         packed = by_kind[net in job.clocks, net in job.supplies, -len(lane)]
-        home = next((p for p in packed if all(_are_apart(a, b) for a in p[0] for b in lane[0])), None)
+        home = next(
+            (p for p in packed if all(_are_apart(a, b) for a in p[0] for b in lane[0])), None
+        )
         if home is None:
             packed.append([list(level) for level in lane])
         else:

@@ -15,7 +15,9 @@ _IMPLANT = 0.3
 _SAFETY = 1.25
 
 
-def lacking_diode(technology: Technology, metal: str, outline: float, gate: float, diode: float) -> float:
+def lacking_diode(
+    technology: Technology, metal: str, outline: float, gate: float, diode: float
+) -> float:
     """The area of diode that a net still needs, if it has thin gates."""
     rules = (rule for step in technology.antenna.steps for rule in step.rules.values())
     rule = next(rule for rule in rules if rule.layer == metal)
@@ -23,7 +25,9 @@ def lacking_diode(technology: Technology, metal: str, outline: float, gate: floa
     return max((ratio - rule.ratio) / rule.per_diode - diode, 0.0)
 
 
-def diodes(job: Job, nets: Sequence[str], areas: Mapping[str, float], below: Collection[str]) -> Tile:
+def diodes(
+    job: Job, nets: Sequence[str], areas: Mapping[str, float], below: Collection[str]
+) -> Tile:
     """The nets in `below` leave at the bottom."""
     canvas = job.canvas("diodes")
     lengths = [rounded_up(max(areas[net] / _SIDE, PAD)) for net in nets]

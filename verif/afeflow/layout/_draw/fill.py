@@ -38,4 +38,6 @@ def fill(canvas: Canvas, square: gdstk.Cell, technology: Technology) -> None:
             if is_run:
                 start = origin + _PITCH * np.array([places[0], row])
                 spacing = _PITCH, _PITCH
-                canvas.cell.add(gdstk.Reference(square, tuple(start), columns=len(places), spacing=spacing))
+                canvas.cell.add(
+                    gdstk.Reference(square, tuple(start), columns=len(places), spacing=spacing)
+                )

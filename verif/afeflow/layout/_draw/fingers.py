@@ -76,7 +76,9 @@ def with_dummies(fingers: Fingers, bulk: str) -> Fingers:
 
 def _finger(device: Device) -> Finger:
     drain, gate, source, _ = device.nets
-    return Finger(source, gate, drain, device.width / math.ceil(device.width / _WIDEST), device.length)
+    return Finger(
+        source, gate, drain, device.width / math.ceil(device.width / _WIDEST), device.length
+    )
 
 
 def _decks(finger: Finger, count: int, unit: int) -> int:

@@ -44,11 +44,15 @@ def ringed(job: Job, tiles: Sequence[Tile]) -> Tile:
     for tile in tiles:
         canvas.place(tile.cell, x, -margin)
         for pin in tile.pins:
-            ends = (-margin - tile.height, WIRE / 2 - height) if pin.is_below else (-margin, -WIRE / 2)
+            ends = (
+                (-margin - tile.height, WIRE / 2 - height) if pin.is_below else (-margin, -WIRE / 2)
+            )
             canvas.wire(2, *((x + pin.x, y) for y in ends))
             pins.append(pin._replace(x=x + pin.x))
         x += tile.width + TILE_GAP
     own = [(job.ground, Exposure())]
     exposure = summed([*own, *(item for tile in tiles for item in tile.exposure.items())])
     uses = sum((tile.uses for tile in tiles), Counter[str]())
-    return Tile(canvas.cell, width, height, tuple(pins), exposure, uses, any(t.is_tall for t in tiles))
+    return Tile(
+        canvas.cell, width, height, tuple(pins), exposure, uses, any(t.is_tall for t in tiles)
+    )

@@ -1,7 +1,6 @@
 """A poly resistor, folded into upright legs with both ends at the top."""
 
 import math
-from collections import Counter
 
 from afeflow.layout._cell.schematic import Device
 from afeflow.layout._draw.canvas import GAP, PAD, WIRE, rounded_up
@@ -16,7 +15,7 @@ _CONTACTS = 1.0  # from the body
 
 
 def resistor(job: Job, device: Device, kind: DeviceType, tallest: float) -> Tile:
-    """One copy. Its length is that of its centre line, as LVS measures it."""
+    """One copy, with no uses. Its length is that of its centre line, as LVS measures it."""
     canvas, snap, grid = job.canvas("resistor"), job.process.snap, job.process.grid
     side, length = snap(device.width), snap(device.length)
     pitch, top = side + _LEG_GAP, -_MARGIN - _HEAD
@@ -42,7 +41,9 @@ def resistor(job: Job, device: Device, kind: DeviceType, tallest: float) -> Tile
             if leg % 2:
                 canvas.box("poly2", lefts[leg - 1], floor, left + side, floor + side)
             elif leg:
-                canvas.box("poly2", lefts[leg - 1], top - _LEG_GAP - side, left + side, top - _LEG_GAP)
+                canvas.box(
+                    "poly2", lefts[leg - 1], top - _LEG_GAP - side, left + side, top - _LEG_GAP
+                )
 
     right = lefts[-1] + side + _MARGIN
     lowest = bottom - _MARGIN - _HEAD * is_straight
@@ -52,7 +53,10 @@ def resistor(job: Job, device: Device, kind: DeviceType, tallest: float) -> Tile
     overlap = _BLOCK_OVERLAP * (marker == "resistor")
     canvas.box("res_mk", 0, bottom if is_straight else lowest, right, top)
     canvas.box("sab", 0, bottom - overlap if is_straight else lowest, right, top + overlap)
-    heads = [(lefts[0] + side / 2, top, 1), (lefts[-1] + side / 2, *((bottom, -1) if is_straight else (top, 1)))]
+    heads = [
+        (lefts[0] + side / 2, top, 1),
+        (lefts[-1] + side / 2, *((bottom, -1) if is_straight else (top, 1))),
+    ]
     xs = [snap(heads[0][0]), snap(right + GAP if is_straight else heads[1][0])]
     for (x, edge, sign), exit_x in zip(heads, xs, strict=True):
         y = edge + sign * _CONTACTS
@@ -65,4 +69,4 @@ def resistor(job: Job, device: Device, kind: DeviceType, tallest: float) -> Tile
     pins = tuple(Pin(net, x) for net, x in zip(device.nets, xs, strict=False))
     exposure = dict.fromkeys(device.nets[:2], Exposure())
     width = rounded_up(right + PAD * is_straight)
-    return Tile(canvas.cell, width, rounded_up(-lowest), pins, exposure, Counter(device.nets))
+    return Tile(canvas.cell, width, rounded_up(-lowest), pins, exposure)

@@ -10,7 +10,7 @@ SUPPLY_WIDTH = 2.0
 # Leaves room for the pads of two level double vias.
 _GAP = 0.9
 # A shield that is nearer would load its net more.
-SHIELD_GAP = 1.2
+SHIELD_GAP = 1.8
 
 
 class Trunk(NamedTuple):

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import gdstk
@@ -83,6 +84,14 @@ class Job:
     def canvas(self, kind: str) -> Canvas:
         self._count += 1
         return Canvas(f"{self.subcircuit.name}_{kind}{self._count}", self.process)
+
+    @cached_property
+    def _uses(self) -> Counter[str]:
+        return Counter(net for device in self.subcircuit.devices for net in device.nets)
+
+    def is_whole(self, net: str, uses: Counter[str]) -> bool:
+        """Whether these terminals are all that the net joins."""
+        return net not in self.subcircuit.pins and uses[net] >= self._uses[net]
 
     def pair_up(self, first: Iterable[str], second: Iterable[str]) -> None:
         for one, other in zip(first, second, strict=True):

@@ -68,7 +68,9 @@ def transistor_row(job: Job, devices: Sequence[Device], kind: DeviceType, finger
     for middle in middles:
         canvas.place(deck.cell, 0, middle)
         ends = columns[0].x - _END - _IMPLANT, columns[-1].x + _END + _IMPLANT
-        canvas.box("pplus" if is_well else "nplus", ends[0], middle - reach, ends[1], middle + reach)
+        canvas.box(
+            "pplus" if is_well else "nplus", ends[0], middle - reach, ends[1], middle + reach
+        )
 
     pins = guard_ring(canvas, width, height, devices[0].nets[3], is_well, bars)
     for column in columns:
@@ -100,7 +102,9 @@ def _columns(row: Sequence[Finger], x: float) -> Iterator[_Column]:
         before = finger
 
 
-def _draw_deck(canvas: Canvas, columns: Sequence[_Column], tallest: float, clocks: frozenset[str]) -> None:
+def _draw_deck(
+    canvas: Canvas, columns: Sequence[_Column], tallest: float, clocks: frozenset[str]
+) -> None:
     """The middle of every finger is at y = 0."""
     snap = canvas.process.snap
     for _, group in groupby(columns, key=lambda column: column.island):
@@ -125,7 +129,9 @@ def _draw_deck(canvas: Canvas, columns: Sequence[_Column], tallest: float, clock
             canvas.via(1, 2, x, 0)
 
 
-def _exposure(columns: Sequence[_Column], decks: int, is_well: bool) -> Iterator[tuple[str, Exposure]]:
+def _exposure(
+    columns: Sequence[_Column], decks: int, is_well: bool
+) -> Iterator[tuple[str, Exposure]]:
     for column in columns:
         gate = column.width * column.length * decks
         diode = 0.0 if column.length or is_well else column.width * 2 * _TO_GATE * decks

@@ -144,7 +144,9 @@ class _Copier:
                 pins = sorted({node for move in below.values() for node in move.values()})
                 words, values = _split(callee.header)
                 header = join_assignments(" ".join([".subckt", name, *words[2:], *pins]), values)
-                copy = "\n".join([header, *self.body(callee, child, below, visible, nested), ".ends"])
+                copy = "\n".join(
+                    [header, *self.body(callee, child, below, visible, nested), ".ends"]
+                )
                 if nested:
                     yield copy  # only here does it see the definitions around it
                 else:
@@ -155,7 +157,9 @@ class _Copier:
                 yield item.text
 
     def _holds_replaced(self, part: Subcircuit) -> bool:
-        return part.name in self._replaced or any(map(self._holds_replaced, part.instances.values()))
+        return part.name in self._replaced or any(
+            map(self._holds_replaced, part.instances.values())
+        )
 
 
 def _split(card: Card) -> tuple[list[str], list[tuple[str, str]]]:

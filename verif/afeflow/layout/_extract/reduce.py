@@ -47,7 +47,9 @@ def reduce_network(
     conductance[1:, 1:] = -np.triu(inner, 1)
     share = np.maximum(conductance, 0) * _distances(np.linalg.inv(inner))
     is_kept = (share > _LEAST_SHARE) | (minimum_spanning_tree(-share).toarray() != 0)
-    resistors = tuple((int(a), int(b), 1 / float(conductance[a, b])) for a, b in np.argwhere(is_kept))
+    resistors = tuple(
+        (int(a), int(b), 1 / float(conductance[a, b])) for a, b in np.argwhere(is_kept)
+    )
     return Reduced(nodes.tolist(), resistors, float(apart.max()), shorted)
 
 
@@ -59,7 +61,9 @@ def _impedance(elements: Sequence[tuple[int, int, float]], terminals: Sequence[i
     inner = max(int(ends.max(initial=0)) + 1 - len(terminals), 0)
     first, second = np.concatenate([terminals, count + np.arange(inner)]).astype(int)[ends].T
     size = count + inner
-    graph = sparse.coo_array((1 / np.maximum(table[:, 2], _LEAST_OHMS), (first, second)), (size, size))
+    graph = sparse.coo_array(
+        (1 / np.maximum(table[:, 2], _LEAST_OHMS), (first, second)), (size, size)
+    )
     matrix = laplacian((graph + graph.T).tocsr())
     # What only a well or the substrate joins to the rest counts as on the same node.
     _, starts = np.unique(connected_components(graph, directed=False)[1], return_index=True)

@@ -8,7 +8,9 @@ from afeflow.layout._klayout.geometry import Geometry
 from afeflow.layout._klayout.model import Antenna, AntennaRule, Outline
 
 
-def antennas(geometry: Geometry, floating: Mapping[str, db.Region], antenna: Antenna) -> Iterator[tuple[str, AntennaRule, Outline]]:
+def antennas(
+    geometry: Geometry, floating: Mapping[str, db.Region], antenna: Antenna
+) -> Iterator[tuple[str, AntennaRule, Outline]]:
     """Each rule that a net breaks, with the largest of that net's shapes on the rule's layer."""
     engine = db.LayoutToNetlist(geometry.cell.name, geometry.dbu)
     layers: dict[str, db.Region] = {}

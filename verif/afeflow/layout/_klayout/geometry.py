@@ -19,7 +19,11 @@ class Geometry:
     """
 
     def __init__(
-        self, gds: Path, cell: str, layers: Mapping[str, Sequence[GdsLayer]], derived: Mapping[str, str]
+        self,
+        gds: Path,
+        cell: str,
+        layers: Mapping[str, Sequence[GdsLayer]],
+        derived: Mapping[str, str],
     ) -> None:
         self.layout = db.Layout()
         try:

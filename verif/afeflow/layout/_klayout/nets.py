@@ -146,7 +146,9 @@ class Nets:
     def _landing(self, device: db.Device, terminal: str) -> Point:
         reference = device.terminal_ref(terminal)
         shapes = self._engine.shapes_of_terminal(reference).values()
-        pieces = [piece for each in shapes for piece in each.decompose_trapezoids_to_region().each()]
+        pieces = [
+            piece for each in shapes for piece in each.decompose_trapezoids_to_region().each()
+        ]
         centre = max(pieces, key=db.Polygon.area).bbox().center()
         return centre.x * self._geometry.dbu, centre.y * self._geometry.dbu
 

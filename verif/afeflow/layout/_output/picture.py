@@ -19,6 +19,7 @@ from afeflow.layout._process.technology import Technology
 _WIDTH_INCHES = 8.5
 _TALLEST_INCHES = 8.0
 _DOTS_PER_INCH = 130
+_LARGE = 1000.0  # um
 _MOST_MARKED = 200
 _MOST_MEMBERS = 24
 
@@ -49,12 +50,14 @@ def picture(inspection: Inspection, technology: Technology) -> bytes:
 
 
 def _paint_layers(axes: Axes, cell: gdstk.Cell, technology: Technology) -> list[Patch]:
-    by_layer: dict[tuple[int, int], list[gdstk.Polygon]] = {}
-    for polygon in cell.get_polygons():
-        by_layer.setdefault((polygon.layer, polygon.datatype), []).append(polygon)
+    (left, bottom), (right, top) = cell.bounding_box() or ((0, 0), (0, 0))
+    is_large = max(right - left, top - bottom) > _LARGE
     legend = []
     for name, layer in technology.layers.items():
-        outlines = [polygon.points for polygon in by_layer.get(layer.gds, [])]
+        if is_large and name.startswith(("contact", "via")):
+            continue  # far under a pixel
+        shapes = cell.get_polygons(layer=layer.gds[0], datatype=layer.gds[1])
+        outlines = [polygon.points for polygon in shapes]
         if outlines and name == "boundary":
             axes.add_collection(PolyCollection(outlines, fc="none", ec="#555555", ls="--", lw=0.8))
             legend.append(Patch(fc="none", ec="#555555", ls="--", label="outline only"))

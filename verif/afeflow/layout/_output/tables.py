@@ -103,7 +103,10 @@ def _parasitics(parasitics: Parasitics) -> Iterator[Table]:
     header = ("Net", "Longest path, ohm", "Nodes", "Most left out, ohm")
     yield Table(_counted("Resistance by net", len(rows)), header, rows[:_MOST_ROWS])
     left_out = [
-        ("Resistance between two devices on one node, ohm", max((w.shorted for _, w in wires), default=0)),
+        (
+            "Resistance between two devices on one node, ohm",
+            max((w.shorted for _, w in wires), default=0),
+        ),
         ("Coupling of one net that went to ground instead, fF", parasitics.grounded * _FEMTO),
     ]
     rows = [(what, f"{most:.3g}") for what, most in left_out]

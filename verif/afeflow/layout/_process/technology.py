@@ -8,7 +8,15 @@ from typing import TypeVar
 import yaml
 
 from afeflow._base.errors import InputError, suggest
-from afeflow.layout._klayout.model import Antenna, DeviceType, Entry, GdsLayer, Resistance, Rule, Wiring
+from afeflow.layout._klayout.model import (
+    Antenna,
+    DeviceType,
+    Entry,
+    GdsLayer,
+    Resistance,
+    Rule,
+    Wiring,
+)
 
 _BUILT_IN = Path(__file__).parent
 _T = TypeVar("_T")

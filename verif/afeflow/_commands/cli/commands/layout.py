@@ -67,7 +67,9 @@ def layout(
     is_design = path.suffix.lower() in (".yaml", ".yml")
     if not is_design and (path.suffix.lower() in _LAYOUT_SUFFIXES or path.is_file()):
         process = process or "gf180mcu"
-        outcome = check_file(path, netlist, subcircuit, process, common_centroid, out, foundry, density)
+        outcome = check_file(
+            path, netlist, subcircuit, process, common_centroid, out, foundry, density
+        )
     elif netlist or subcircuit or common_centroid or density or process:
         raise InputError(
             f"{target}: --netlist, --subcircuit, --common-centroid, --density and --process go "
