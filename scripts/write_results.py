@@ -104,7 +104,7 @@ def main(build: Path, pages: list[Path]) -> None:
 
 
 if __name__ == "__main__":
-    folder, *named = map(Path, sys.argv[1:] or [ROOT / "build"])
+    folder, *named = map(Path, sys.argv[1:] or [str(ROOT / "build")])
     try:
         main(folder, named or [ROOT / "README.md", *ROOT.glob("docs/*.md")])
     except InputError as error:

@@ -89,7 +89,7 @@ def ripple_loop(path: str) -> Block:
 
 def servo_loop(path: str) -> Block:
     """Likewise. The room that is left holds the power-on timer."""
-    # Stray capacitance on these 55 fF moves the cutoff, so their wires stay inside a block of their own.
+    # Strays on these 55 fF move the cutoff, so their wires stay inside a block of their own.
     resistor = Block(
         Row(Ring(Capacitors("xfirst"), Transistors("xswap.xax", "xswap.xbx"))),
         Row(Ring(Capacitors("xsecond"), Transistors("xswap.xay", "xswap.xby"))),

@@ -28,7 +28,10 @@ BIAS = Block(
     Row(Capacitors("xhold_cm"), Capacitors("xhold_n")),
     within="xafe.xbias",
 )
-CLOCK = [Mirror(Transistors("xafe.xclock.xphase(1|2)")), Row(Transistors("xafe.xclock.xinvert"))]
+CLOCK: list[Row | Mirror] = [
+    Mirror(Transistors("xafe.xclock.xphase(1|2)")),
+    Row(Transistors("xafe.xclock.xinvert")),
+]
 # Whatever switches lies at the far end from the inputs.
 SWITCHING = Ring(Block(*CLOCK, filter.CONTROL, Mirror(centre=adc.LOGIC)))
 

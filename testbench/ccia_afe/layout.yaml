@@ -9,4 +9,5 @@ layout:
     ccia_cap_bank: {draw: "../../layout/ccia_afe/cells.py:draw_array", common_centroid: true}
     ccia_input_chopper: {draw: "../../layout/ccia_afe/cells.py:draw_chopper"}
     ccia_input_pair: {draw: "../../layout/ccia_afe/cells.py:draw_pair", common_centroid: true}
-  reduction: {resistance: 200, coupling: 0.2f}
+  # No signal carries more than a few microamperes, or needs to settle in under a microsecond.
+  reduction: {resistance: 1.5k, resistance_of: {vdd: 100, vss: 100, vref: 50}, coupling: 0.2f}

@@ -85,7 +85,7 @@ def test_wiring_resistance_is_simulated(project, mine, drawn):
     dac.label("b3").origin = x, y + 20000
     shutil.copy(dac.save(), project.folder / "dac.gds")
     edit(mine, 'draw: "plans.py:draw_cell"', "gds: dac.gds")
-    edit(mine, "resistance: 1meg", "resistance: 1k")
+    edit(mine, "resistance: 1meg", "resistance: 1meg, resistance_of: {B3: 1k}")
     edit(
         mine,
         'at(mag(probe.i(vb3)), 1meg) / 6283185", max: 1p',

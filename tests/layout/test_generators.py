@@ -51,8 +51,9 @@ def test_a_random_circuit_is_clean(new_sketch, tmp_path, seed):
 
     cards, parts = [], []
     for index in range(18):
+        model = rng.choice(["vss nfet_03v3", "vdd pfet_03v3"])
         kinds = {
-            Transistors: f"{pick(3)} {rng.choice(['vss nfet', 'vdd pfet'])}_03v3 w={size(0.22, 20)} l={size(0.28, 30)}",
+            Transistors: f"{pick(3)} {model} w={size(0.22, 20)} l={size(0.28, 30)}",
             Capacitors: f"{pick(2)} cap_mim_2f0fF c_width={size(5, 30)} c_length={size(5, 30)}",
             Resistors: f"{pick(2)} vss ppolyf_u_1k r_width={size(1, 3)} r_length={size(2, 900)}",
         }

@@ -32,7 +32,7 @@ def test_a_wire_adds_its_squares(drawn):
 def test_a_second_cut_halves_a_via(drawn):
     sketch = drawn("dac")
     before = sketch.inspect().parasitics.wires["b0"].longest
-    x, y = sketch.label("b0").origin
+    x, _ = sketch.label("b0").origin
     trunk = [via for via in sketch.shapes("via3") if abs(via.points[0][0] - x) < 0.5]
     sketch.cell.remove(min(trunk, key=lambda via: via.points[0][1]))
     after = sketch.inspect().parasitics.wires["b0"].longest

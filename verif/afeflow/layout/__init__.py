@@ -66,7 +66,7 @@ def check(
     *,
     centroid_tolerance: float | None = None,
 ) -> list[Finding]:
-    """Run the sanity, design and antenna rules on a file's top cell, and LVS if a subcircuit is given.
+    """Check a file's top cell for sanity, DRC and antennas, and run LVS against a subcircuit.
 
     Args:
         gds: A GDSII file.

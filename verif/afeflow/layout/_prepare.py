@@ -51,6 +51,7 @@ def prepare(
     schematic = _schematic(design, settings, technology)
     subcircuits = {name: _drawn_subcircuit(schematic, name) for name in settings.cells}
     paths = _paths(design, settings, subcircuits)
+    _check_nets(design, settings, subcircuits)
     blocks = (
         [schematic.subcircuit(n) for n in settings.floorplan.blocks] if settings.floorplan else []
     )
@@ -152,10 +153,18 @@ def _paths(
             found = list(_instances_of(part, subcircuits[name]))
             if len(found) != 1:
                 raise InputError(
-                    f"{place}: {name} holds {part} {len(found)} times, and a part must be in it once."
+                    f"{place}: {name} holds {part} {len(found)} times. A part must be in it once."
                 )
             paths[part] = name, found[0]
     return paths
+
+
+def _check_nets(design: Design, settings: LayoutSettings, subcircuits: Mapping[str, Subcircuit]) -> None:
+    nets = {net for each in subcircuits.values() for device in each.devices for net in device.nets}
+    for net in settings.reduction.resistance_of:
+        if net.lower() not in nets:
+            place = design.place("layout", "reduction", "resistance_of", net)
+            raise InputError(f'{place}: no cell has a net "{net}". {suggest(net, nets)}')
 
 
 def _instances_of(name: str, subcircuit: Subcircuit) -> Iterator[tuple[str, ...]]:

@@ -60,8 +60,8 @@ class PeriodicSettings(StrictModel):
     )
     rejections: dict[str, Annotated[float, Field(ge=0, le=200)]] = Field(
         {},
-        description="For a further input, the rejection in dB up to which its gain is judged by its "
-        "own size. Default: 100.",
+        description="For a further input, the rejection in dB up to which its gain is judged by "
+        "its own size. Default: 100.",
     )
     freq: Frequencies = Field(
         (), description="A frequency, a sweep {start, stop, per_decade}, or a list of those."

@@ -1,6 +1,6 @@
 """The `layout:` section: which subcircuits are drawn, by what, and how they must match."""
 
-from typing import Self
+from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
@@ -71,6 +71,9 @@ class Reduction(StrictModel):
 
     resistance: Quantity = Field(
         10.0, ge=0, description="Devices that are at most this many ohms apart share a node."
+    )
+    resistance_of: dict[str, Annotated[Quantity, Field(ge=0)]] = Field(
+        {}, description="The same for single nets of a cell, such as those that carry current."
     )
     coupling: Quantity = Field(
         0.0, ge=0, description="A smaller capacitance between two nets goes from each to ground."

@@ -74,11 +74,9 @@ def block(
         n for row in rows for n, _ in {(p.net, p.is_below) for t in row.tiles for p in t.pins}
     )
     trunks = spine(job, ports | {net for net, count in sides.items() if count > 1})
-    if rows[-1].centre and rows[-1].centre.is_tall:
-        if any(pin.is_below for tile in rows[-1].tiles for pin in tile.pins):
-            raise InputError(
-                "a row with capacitors or a block at its centre can have no clocked transistor."
-            )
+    is_clocked = any(pin.is_below for tile in rows[-1].tiles for pin in tile.pins)
+    if is_clocked and rows[-1].centre and rows[-1].centre.is_tall:
+        raise InputError("a row with capacitors or a block at its centre can have no clocked part.")
 
     while True:
         routed = list(_route(job, rows, trunks))

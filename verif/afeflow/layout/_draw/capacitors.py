@@ -147,7 +147,7 @@ class _Array:
         spacing = (high - low) / max(len(taps) - 1, 1)
         if spacing < PITCH:
             raise InputError(
-                f"{len(taps)} nets do not fit under one row of {self._main}'s array. Use a taller unit."
+                f"{len(taps)} nets do not fit under a row of {self._main}. Use a taller unit."
             )
         for index, (net, strips) in enumerate(taps.items()):
             track = y + low + index * spacing

@@ -95,7 +95,7 @@ def _leads(job: Job, net: str, spans: Mapping[str, Track]) -> bool:
 
 
 def _lane(job: Job, net: str, spans: Mapping[str, Track], is_mirror: bool) -> Lane:
-    tracks = [spans[each] for each in (net, job.twins.get(net)) if each in spans]
+    tracks = [spans[each] for each in (net, job.twins.get(net, "")) if each in spans]
     if len(tracks) == 2 and _are_apart(*tracks):
         return [tracks]
     left, right = min(t.left for t in tracks), max(t.right for t in tracks)
@@ -110,7 +110,7 @@ def _are_apart(one: Track, other: Track) -> bool:
 
 
 def _packed(job: Job, lanes: Sequence[Lane]) -> list[Lane]:
-    """Lanes of one kind share their levels where they do not meet. Supplies, then clocks, go last."""
+    """Lanes of one kind share levels where they do not meet. Supplies, then clocks, go last."""
     by_kind: dict[tuple[bool, bool, int], list[Lane]] = defaultdict(list)
     for lane in sorted(lanes, key=lambda lane: lane[0][0].left):
         net = lane[0][0].net

@@ -55,7 +55,7 @@ def interleaved(first: Device, second: Device) -> Fingers:
     sizes = [(d.model, d.nets[3], d.width, d.length, finger_count(d)) for d in (first, second)]
     if sizes[0] != sizes[1]:
         raise InputError(
-            f"{first.name} and {second.name} are no pair: their model, bulk, size and count must agree."
+            f"{first.name} and {second.name} are no pair: model, bulk, size or count differ."
         )
     count, width = finger_count(first), _finger(first).width
     narrowest = max(_NARROWEST_FOLD, first.length / _LONGEST_FOLD)

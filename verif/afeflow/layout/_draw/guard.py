@@ -47,7 +47,7 @@ def ringed(job: Job, tiles: Sequence[Tile]) -> Tile:
             ends = (
                 (-margin - tile.height, WIRE / 2 - height) if pin.is_below else (-margin, -WIRE / 2)
             )
-            canvas.wire(2, *((x + pin.x, y) for y in ends))
+            canvas.wire(2, (x + pin.x, ends[0]), (x + pin.x, ends[1]))
             pins.append(pin._replace(x=x + pin.x))
         x += tile.width + TILE_GAP
     own = [(job.ground, Exposure())]

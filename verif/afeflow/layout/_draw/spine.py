@@ -1,4 +1,4 @@
-"""The upright Metal4 trunks in the middle of a block, which join its rows and bring out its pins."""
+"""The Metal4 trunks down the middle of a block, which join its rows and bring out its pins."""
 
 from collections.abc import Collection, Iterator
 from typing import NamedTuple

@@ -49,7 +49,7 @@ class Extractor:
         return Parasitics(
             substrate,
             tuple((*pair, farads) for pair, farads in largest_first if farads >= _SMALLEST),
-            dict(sorted(self._wires(reduction.resistance), key=lambda item: item[0])),
+            dict(sorted(self._wires(reduction), key=lambda item: item[0])),
             tuple(sorted(junction for junction in self._junctions() if junction.net != substrate)),
             max(grounded.values(), default=0.0),
         )
@@ -60,8 +60,9 @@ class Extractor:
                 if net in self.names:
                     yield Junction(self.names[net], junction.model, *sizes)
 
-    def _wires(self, least_ohms: float) -> Iterator[tuple[str, Wire]]:
+    def _wires(self, reduction: Reduction) -> Iterator[tuple[str, Wire]]:
         groups = from_netlist(self.subcircuit.devices, self.technology)
+        own_limits = {net.lower(): ohms for net, ohms in reduction.resistance_of.items()}
         table, dbu = self.technology.resistance, self.technology.database_unit
         for net, terminals in self._terminals().items():
             if len(terminals) < 2:
@@ -69,14 +70,15 @@ class Extractor:
             landings = [landing for own in terminals.values() for landing in own]
             owners = [index for index, own in enumerate(terminals.values()) for _ in own]
             network = resistor_network(self.nets, net, landings, table, dbu)
-            nodes, *rest = reduce_network(network, owners, least_ohms)
+            least_ohms = own_limits.get(self.names[net], reduction.resistance)
+            nodes, resistors, longest, shorted = reduce_network(network, owners, least_ohms)
             moved = {
                 card: node
                 for place, node in zip(terminals, nodes, strict=True)
                 if place and node
                 for card in groups[place].cards
             }
-            yield self.names[net], Wire(moved, *rest)
+            yield self.names[net], Wire(moved, resistors, longest, shorted)
 
     def _terminals(self) -> dict[int, dict[Place | None, list[Landing]]]:
         """Where each net lands on its pin, under None and first, and on devices in parallel."""

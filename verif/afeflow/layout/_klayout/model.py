@@ -21,7 +21,7 @@ class Entry(BaseModel):
 
 
 class Rule(Entry):
-    """A design rule. `layer`, `other` and `but` are layer expressions; `rules.py` has the checks."""
+    """A design rule. `layer`, `other` and `but` are expressions; `rules.py` has the checks."""
 
     check: Literal[
         "width",

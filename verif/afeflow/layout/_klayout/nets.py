@@ -29,7 +29,7 @@ class Nets:
     """The connectivity of a cell.
 
     Attributes:
-        floating: The shapes of each labelled layer that touch nothing. They are left out of the nets.
+        floating: The shapes of each labelled layer that touch nothing. They are in no net.
     """
 
     def __init__(

@@ -1,12 +1,15 @@
 """The resistor network of one net's wires and vias."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import klayout.db as db
-import klayout.pex as pex
+import klayout.pex
 
 from afeflow.layout._klayout.model import Point, Resistance
 from afeflow.layout._klayout.nets import Nets
+
+pex: Any = klayout.pex  # it ships no types
 
 FRONT = "front"
 
@@ -34,7 +37,7 @@ def resistor_network(
 
     inner: dict[int, int] = {}
 
-    def node(found: pex.RNode) -> int:
+    def node(found: Any) -> int:
         if found.type() == pex.RNodeType.VertexPort:
             return nodes[found.layer(), found.port_index()]
         return inner.setdefault(found.object_id(), len(landings) + len(inner))
@@ -42,7 +45,7 @@ def resistor_network(
     return [(node(each.a()), node(each.b()), each.resistance()) for each in network.each_element()]
 
 
-def _stack(table: Resistance, number: dict[str, int]) -> pex.RExtractorTech:
+def _stack(table: Resistance, number: dict[str, int]) -> Any:
     stack = pex.RExtractorTech()
     # Simplifying would merge landings that no resistance parts, and lose one of them.
     stack.skip_simplify = True

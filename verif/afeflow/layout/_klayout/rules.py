@@ -162,7 +162,7 @@ def _gate_end_space(o: _Operands) -> db.Region:
 
 
 def _one_net_under(o: _Operands) -> db.Region:
-    """The shapes of `other` under one of `layer` hang together by the nets of the conductor `but`."""
+    """The shapes of `other` under one of `layer` hang together by nets of the conductor `but`."""
     found = db.Region()
     for marker in o.layer.covering(o.other, 2).each():
         groups: list[set[int]] = []
