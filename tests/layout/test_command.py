@@ -176,6 +176,7 @@ def test_a_cell_that_fails_lvs_is_not_simulated(project, mine):
             "sets unit of dac",
         ),
         ("plans.py", "subcircuit.name", "1 / 0", r"plans.py:\d+: ZeroDivisionError"),
+        ("design.yaml", "resistance: 1meg", "resistance_of: {vd: 1}", 'no cell has a net "vd"'),
         ("plans.py", "return draw(", "draw(", "must return a gdstk.Cell"),
     ],
 )

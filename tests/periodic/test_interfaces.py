@@ -111,3 +111,11 @@ def test_design_file_error_names_its_key(project):
     done = project.run("verify", project.design(top), "--out", project.out)
     assert done.returncode == 2
     assert "periodic.noise: this needs `inputs`" in done.stderr
+
+
+def test_a_rejection_is_of_a_further_input(project):
+    block = "{period: 1u, output: v(a), inputs: [vin, vdd], freq: 1, rejections: {vin: 80}}"
+    top = f"simulations:\n  hold: {{bench: ac.cir, periodic: {block}}}"
+    done = project.run("verify", project.design(top), "--out", project.out)
+    assert done.returncode == 2
+    assert '"vin" is none of `inputs` after the first' in done.stderr

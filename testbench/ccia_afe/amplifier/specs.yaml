@@ -32,6 +32,15 @@ simulations:
       inputs: [vdm, vcm, vdd]
       rejections: {vdd: 80}  # the limit on psrr
       freq: [49, 50]
+  # With wiring, the common-mode gain far below the passband takes minutes to resolve, and no spec reads it.
+  amplifier_drawn:
+    bench: amplifier.cir
+    periodic:
+      period: 1m
+      output: v(ampp,ampn)
+      inputs: [vdm, vcm]
+      freq: {start: 2, stop: 400, per_decade: 10}
+      noise: true
   amplifier_worst_flicker:
     bench: amplifier.cir
     params: {fnoicor: 1}
@@ -58,6 +67,7 @@ specs:
     max: 71.9
     levels: [macro, device, layout]
     when:
+      layout: {measure: "at(db(amplifier_drawn.gain), 50)"}
       pvt: {min: 70.4, max: 72.4}
       mc:
         measure: at(db(amplifier_at_mains.gain), 50)
@@ -90,6 +100,7 @@ specs:
     min: 89
     levels: [macro, device, layout]
     when:
+      layout: {measure: "at(db(amplifier_drawn.gain / amplifier_drawn.pac.vcm), 50)"}
       mc:
         measure: at(db(amplifier_at_mains.gain / amplifier_at_mains.pac.vcm), 50)
         note: Capacitor mismatch is assumed.
@@ -103,6 +114,7 @@ specs:
     levels: [macro, device, layout]
     mc: false
     when:
+      layout: {measure: "cutoff_low(amplifier_drawn.gain, 50)"}
       pvt: {min: 1.6, max: 6.4}
   dsl_rejection:
     description: Gain at 0.3 Hz (breathing), DSL off over DSL on
@@ -123,6 +135,7 @@ specs:
     levels: [macro, device, layout]
     mc: false
     when:
+      layout: {measure: "max(db(amplifier_drawn.gain)) - at(db(amplifier_drawn.gain), 50)"}
       pvt: {max: 3}
   stage_peaking_lowest_gain:
     description: The same for one stage at the lowest code, against half of the limit
@@ -141,6 +154,7 @@ specs:
     levels: [macro, device, layout]
     mc: false
     when:
+      layout: {measure: "at(amplifier_drawn.input_density, 100)"}
       pvt: {max: 200n}
       macro: {note: The models' noise is set from the device level's.}
   noise_density_worst_flicker:
@@ -166,6 +180,7 @@ specs:
     max: 30u
     levels: [device, layout]
     when:
+      layout: {measure: -mean(amplifier_drawn.pss.i(vdd))}
       pvt: {max: 40u}
       mc: {measure: -mean(amplifier_at_mains.pss.i(vdd))}
   offset_gain_error:

@@ -137,6 +137,15 @@ def test_a_circuit_that_clips_gets_an_error_and_no_yield(project, gain, status):
     assert ("the linear model does not hold" in done.stdout) == bool(status)
 
 
+def test_a_spec_can_ask_for_true_samples(project):
+    project.write("b.cir", CLIPPER % 1000)
+    design = project.design(offset="{bench: b.cir, measure: v(out), max: 1.5, linear: false}")
+    done, stored = verify(project, design, "--mc", 5, "--linear")
+    assert done.returncode == 0
+    assert "True samples for offset: it says linear: false" in done.stderr
+    assert [row["method"] for row in stored["results"]] == ["simulated"] * 5
+
+
 def test_a_measure_of_ngspices_runs_on_true_samples_and_says_so(project):
     project.write("b.cir", DIVIDER + ".meas ac peak max vm(out)\n")
     design = project.design(

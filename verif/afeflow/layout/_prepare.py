@@ -159,7 +159,9 @@ def _paths(
     return paths
 
 
-def _check_nets(design: Design, settings: LayoutSettings, subcircuits: Mapping[str, Subcircuit]) -> None:
+def _check_nets(
+    design: Design, settings: LayoutSettings, subcircuits: Mapping[str, Subcircuit]
+) -> None:
     nets = {net for each in subcircuits.values() for device in each.devices for net in device.nets}
     for net in settings.reduction.resistance_of:
         if net.lower() not in nets:

@@ -5,60 +5,17 @@ Metal4 trunks down the middle join the channels. No wire has to find its way, so
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
-from itertools import accumulate
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
 
 from afeflow._base.errors import InputError
-from afeflow.layout._draw.canvas import PAD, WIRE, Canvas, rounded_up
-from afeflow.layout._draw.channel import Channel, channel
-from afeflow.layout._draw.diodes import diodes, lacking_diode
+from afeflow.layout._draw.canvas import PAD, WIRE, rounded_up
+from afeflow.layout._draw.diodes import lacking_diode
+from afeflow.layout._draw.rows import Routed, TileRow, draw_row, route
 from afeflow.layout._draw.spine import Trunk, spine
-from afeflow.layout._draw.tile import TILE_GAP, Exposure, Job, Pin, Tile, summed
+from afeflow.layout._draw.tile import Exposure, Job, Pin, Tile, summed
 from afeflow.layout._process.technology import Technology
 
-_ROW_GAP = 2.4
-_SPINE_CLEARANCE = 2.0
 _EDGE = 1.5
-
-
-@dataclass
-class TileRow:
-    """Both sides run from the axis outwards. `diodes` is the area that nets need in this row."""
-
-    left: list[Tile]
-    right: list[Tile]
-    centre: Tile | None = None
-    is_mirror: bool = False
-    diodes: dict[str, float] = field(default_factory=dict)
-
-    @property
-    def tiles(self) -> list[Tile]:
-        return [*self.left, *self.right, *([self.centre] if self.centre else [])]
-
-
-class _Placed(NamedTuple):
-    tile: Tile
-    left: float
-    is_mirrored: bool = False
-
-    def x_of(self, pin: Pin) -> float:
-        return round(self.left + (self.tile.width - pin.x if self.is_mirrored else pin.x), 3)
-
-
-class _Routed(NamedTuple):
-    """A row whose tiles hang from `top`, with its channels above and below."""
-
-    placed: list[_Placed]
-    top: float
-    bottom: float
-    above: Channel
-    below: Channel
-
-    def sides(self) -> list[tuple[Channel, float, int]]:
-        """Each channel, with the edge that it starts from and the way that it grows."""
-        return [(self.above, self.top, 1), (self.below, self.bottom, -1)]
 
 
 def block(
@@ -70,6 +27,8 @@ def block(
     uses = sum((tile.uses for row in rows for tile in row.tiles), Counter[str]())
     ports = {job.ground, *(job.subcircuit.pins if is_top else ())}
     ports |= {net for net in uses if not job.is_whole(net, uses)}
+    direct = _direct(job, rows, ports)
+    ports -= direct
     sides = Counter(
         n for row in rows for n, _ in {(p.net, p.is_below) for t in row.tiles for p in t.pins}
     )
@@ -79,7 +38,7 @@ def block(
         raise InputError("a row with capacitors or a block at its centre can have no clocked part.")
 
     while True:
-        routed = list(_route(job, rows, trunks))
+        routed = list(route(job, rows, trunks, direct))
         spans = _trunk_spans(routed, trunks, ports)
         exposure = _exposure(routed, trunks, spans)
         finished = {net: each for net, each in exposure.items() if is_top or net not in ports}
@@ -93,65 +52,47 @@ def block(
         left, right = min(left, -right), max(right, -left)
     inner, canvas = job.canvas("rows"), job.canvas("block")
     for row in routed:
-        _draw_row(inner, row, trunks)
+        draw_row(inner, row, trunks)
     for trunk in (trunk for trunk in trunks if trunk.net in spans):
         low, high = spans[trunk.net]
         inner.wire(4, (trunk.x, low), (trunk.x, min(high, -trunk.width / 2)), trunk.width)
         if trunk.net in ports:
             inner.via(2, 4, trunk.x, -PAD / 2)
+    exits = [(trunk.net, trunk.x) for trunk in trunks if trunk.net in ports]
+    for net, x in routed[0].rising:
+        inner.wire(2, (x, routed[0].top), (x, -WIRE / 2))
+        if net in direct:
+            inner.via(2, 4, x, -PAD / 2)
+            exits.append((net, x))
+        else:
+            inner.via(2, 3, x, routed[0].top + routed[0].above.tracks[net].depth)
     canvas.place(inner.cell, -left, 0)
-    pins = tuple(Pin(trunk.net, trunk.x - left) for trunk in trunks if trunk.net in ports)
+    pins = tuple(Pin(net, x - left) for net, x in exits)
     height = _EDGE - routed[-1].bottom + routed[-1].below.height
     # Until Metal4 is made, the pins lead to no gate.
     outside = {
         n: e._replace(near_gate=0, near_diode=0, metal3=0)
         for n, e in exposure.items()
-        if n in ports
+        if n in ports | direct
     }
     return Tile(canvas.cell, rounded_up(right - left), height, pins, outside, uses, is_tall=True)
 
 
-def _route(job: Job, rows: Sequence[TileRow], trunks: Sequence[Trunk]) -> Iterator[_Routed]:
-    y = -PAD
-    for row in rows:
-        placed = _place(job, row, trunks[-1].x + trunks[-1].width / 2 + _SPINE_CLEARANCE)
-        pins: list[dict[str, list[float]]] = [defaultdict(list), defaultdict(list)]
-        for each in placed:
-            for pin in each.tile.pins:
-                pins[pin.is_below][pin.net].append(each.x_of(pin))
-        above, below = (channel(job, side, trunks, row.is_mirror) for side in pins)
-        top = y - _ROW_GAP - above.height
-        bottom = top - max(each.tile.height for each in placed)
-        yield _Routed(placed, top, bottom, above, below)
-        y = bottom - below.height
-
-
-def _place(job: Job, row: TileRow, spine_edge: float) -> list[_Placed]:
-    left, right = row.left, row.right
-    if row.diodes:
-        areas = Counter(row.diodes) | Counter(
-            {job.twins.get(n, n): a for n, a in row.diodes.items()}
-        )
-        below = {pin.net for tile in row.tiles for pin in tile.pins if pin.is_below}
-        if row.is_mirror:
-            nets = sorted({min(net, job.twins.get(net, net)) for net in row.diodes})
-            right = [diodes(job, [job.twins.get(net, net) for net in nets], areas, below), *right]
-        else:
-            nets = sorted(row.diodes)
-        left = [diodes(job, nets, areas, below), *left]
-    placed = [_Placed(row.centre, -row.centre.width / 2)] if row.centre else []
-    start = max(spine_edge, row.centre.width / 2 + TILE_GAP if row.centre else 0)
-    for tiles, is_right in ((left, False), (right, True)):
-        nears = accumulate((tile.width + TILE_GAP for tile in tiles), initial=start)
-        placed += [
-            _Placed(tile, near if is_right else -near - tile.width, is_right and row.is_mirror)
-            for tile, near in zip(tiles, nears, strict=False)
-        ]
-    return placed
+def _direct(job: Job, rows: Sequence[TileRow], ports: set[str]) -> set[str]:
+    """Shielded pins that only one tile beside the axis of the top row has. They need no trunk."""
+    counts = Counter(pin.net for row in rows for tile in row.tiles for pin in tile.pins)
+    return {
+        pin.net
+        for tile in (*rows[0].left, *rows[0].right)
+        for pin in tile.pins
+        if pin.net in ports & job.shielded - job.clocks
+        and counts[pin.net] == 1
+        and not tile.exposure[pin.net].gate
+    }
 
 
 def _trunk_spans(
-    routed: Sequence[_Routed], trunks: Sequence[Trunk], ports: set[str]
+    routed: Sequence[Routed], trunks: Sequence[Trunk], ports: set[str]
 ) -> dict[str, tuple[float, float]]:
     """Trunks that face each other are equally long, and shields as long as any."""
     ys: dict[str, list[float]] = defaultdict(list, {net: [-PAD, 0.0] for net in ports})
@@ -166,7 +107,7 @@ def _trunk_spans(
 
 
 def _exposure(
-    routed: Sequence[_Routed], trunks: Sequence[Trunk], spans: Mapping[str, tuple[float, float]]
+    routed: Sequence[Routed], trunks: Sequence[Trunk], spans: Mapping[str, tuple[float, float]]
 ) -> dict[str, Exposure]:
     own = [(t.net, Exposure(metal4=2 * (spans[t.net][1] - spans[t.net][0]))) for t in trunks]
     return summed(
@@ -178,7 +119,7 @@ def _add_diodes(
     job: Job,
     technology: Technology,
     rows: Sequence[TileRow],
-    routed: Sequence[_Routed],
+    routed: Sequence[Routed],
     finished: Mapping[str, Exposure],
 ) -> bool:
     """Note what each row lacks against antennas. `finished` are the nets that end in this block."""
@@ -200,21 +141,3 @@ def _add_diodes(
                 row.diodes[net] = row.diodes.get(net, 0.0) + lack + PAD / 10
                 is_changed = True
     return is_changed
-
-
-def _draw_row(canvas: Canvas, row: _Routed, trunks: Sequence[Trunk]) -> None:
-    for each in row.placed:
-        origin = each.left + each.tile.width * each.is_mirrored
-        canvas.place(each.tile.cell, origin, row.top, each.is_mirrored)
-        for pin in each.tile.pins:
-            found, edge, sign = row.sides()[pin.is_below]
-            if track := found.tracks.get(pin.net):
-                x, start = each.x_of(pin), row.top - each.tile.height * pin.is_below
-                canvas.wire(2, (x, start), (x, edge + sign * track.reach))
-                canvas.via(2, 3, x, edge + sign * track.depth)
-    for found, edge, sign in row.sides():
-        for track in (*found.tracks.values(), *found.shields):
-            y = edge + sign * track.depth
-            canvas.wire(3, (track.left, y), (track.right, y), track.width)
-            for trunk in (trunk for trunk in trunks if trunk.net == track.net):
-                canvas.via(3, 4, trunk.x, y, is_upright=False)

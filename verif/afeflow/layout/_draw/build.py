@@ -12,7 +12,7 @@ import gdstk
 from afeflow._base.errors import InputError, suggest
 from afeflow.layout._cell.schematic import Device, Subcircuit
 from afeflow.layout._draw import fingers
-from afeflow.layout._draw.block import TileRow, block
+from afeflow.layout._draw.block import block
 from afeflow.layout._draw.canvas import PAD, Canvas
 from afeflow.layout._draw.capacitors import capacitor_arrays
 from afeflow.layout._draw.fill import fill as add_fill
@@ -29,6 +29,7 @@ from afeflow.layout._draw.plan import (
     Transistors,
 )
 from afeflow.layout._draw.resistors import resistor
+from afeflow.layout._draw.rows import TileRow
 from afeflow.layout._draw.tile import Job, Tile
 from afeflow.layout._draw.transistors import transistor_row
 from afeflow.layout._process.technology import Process, load_technology

@@ -46,6 +46,7 @@ class _Array:
         self._canvas = job.canvas("array")
         self._ground, self._ring = job.ground, ring
         self._uses = Counter(net for device in devices for net in device.nets)
+        self._lowest: dict[str, float] = {}  # where each bus ends
         self._metal: list[tuple[str, Exposure]] = []
         counts = Counter((d.nets[0], d.nets[1]) for d in devices for _ in range(d.copies))
         tops = Counter(top for top, _ in counts.elements())
@@ -96,7 +97,12 @@ class _Array:
         buses = [(self._ground, left), *bus_x.items(), (self._ground, right)]
         pins = tuple(Pin(net, canvas.process.snap(x)) for net, x in buses)
         for pin in pins:
-            canvas.wire(2, (pin.x, WIRE - height), (pin.x, -WIRE / 2))
+            lowest = (
+                WIRE - height
+                if pin.net == self._ground
+                else self._lowest.get(pin.net, -_CLEARANCE / 2)
+            )
+            canvas.wire(2, (pin.x, lowest), (pin.x, -WIRE / 2))
         exposure = summed([*self._metal, *((pin.net, Exposure()) for pin in pins)])
         width = rounded_up(right + _BUS_PITCH / 2)
         return Tile(canvas.cell, width, height, pins, exposure, self._uses, is_tall=True)
@@ -159,6 +165,7 @@ class _Array:
                 if len(ends) > 1:
                     canvas.wire(3, (min(ends), track), (max(ends), track))
                     canvas.via(2, 3, bus, track, is_upright=False)
+                    self._lowest.setdefault(net, track)
                     self._metal.append((net, Exposure(metal3=2 * (max(ends) - min(ends)))))
 
     def _top_lines(self, xs: list[float], lowest: float, bus: float | None) -> None:

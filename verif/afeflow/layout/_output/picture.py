@@ -20,6 +20,7 @@ _WIDTH_INCHES = 8.5
 _TALLEST_INCHES = 8.0
 _DOTS_PER_INCH = 130
 _LARGE = 1000.0  # um
+_LABEL_ROOM = 0.012  # of the cell's width
 _MOST_MARKED = 200
 _MOST_MEMBERS = 24
 
@@ -81,9 +82,14 @@ def _mark(axes: Axes, members: Sequence[Member]) -> list[Line2D]:
 
 
 def _name_things(axes: Axes, cell: gdstk.Cell, technology: Technology, middle: float) -> None:
-    """Write each label. That of a pin points away from the middle, clear of the wiring."""
+    """Write the labels that have room. That of a pin points away from the middle."""
     boundary = technology.layers["boundary"].gds
+    (left, _), (right, _) = cell.bounding_box() or ((0, 0), (0, 0))
+    written: list[tuple[float, float]] = []
     for label in cell.labels:
+        if any(math.dist(label.origin, other) < _LABEL_ROOM * (right - left) for other in written):
+            continue
+        written.append(label.origin)
         text = axes.text(
             *label.origin, label.text, size=7, parse_math=False, ha="center", va="center"
         )
