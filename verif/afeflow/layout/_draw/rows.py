@@ -49,9 +49,7 @@ class Routed(NamedTuple):
     bottom: float
     above: Channel
     below: Channel
-    rising: list[
-        tuple[str, float]
-    ]  # direct pins and their shields, which run to the top edge
+    rising: list[tuple[str, float]]  # direct pins and their shields, which run to the top edge
 
     def sides(self) -> list[tuple[Channel, float, int]]:
         """Each channel, with the edge that it starts from and the way that it grows."""
