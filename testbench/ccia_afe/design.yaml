@@ -39,3 +39,6 @@ waive:
   - code: label-misses-bench
     containing: at level macro
     reason: The macro level has no process. Only its supply and temperature follow a corner.
+  - code: periodic-accuracy
+    containing: xrf.middle
+    reason: In the cold this node inside Rf hangs on petaohms, so a few millivolts there move no current.

@@ -68,7 +68,8 @@ def test_a_short_an_open_and_an_antenna_are_each_caught(core, subcircuits, new_s
         sketch.box("metal4", x - 0.2, y, x + 0.2, y + 3)
     sketch.box("metal4", left, y + 2.6, right, y + 3)
 
-    x, _ = sketch.label("d11").origin
+    x, _ = sketch.label("d0").origin
+    assert not left < x < right
     sketch.box("metal4", x - 0.2, y, x + 0.2, y + 5000)
 
     x, _ = sketch.label("rrl_en").origin

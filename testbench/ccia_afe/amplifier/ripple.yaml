@@ -66,10 +66,10 @@ specs:
         note: Capacitor mismatch is assumed.
   filtered_ripple:
     description: What the filter leaves of that ripple, peak to peak. The limit is half an LSB at 3.0 V
-    measure: max(amplifier.pss.v(outp,outn)) - min(amplifier.pss.v(outp,outn))
+    measure: 2.83 * rms(amplifier.pss.v(outp,outn) - mean(amplifier.pss.v(outp,outn)))
     unit: V
     report_only: true
-    note: Only mismatch makes this differ from zero.
+    note: Only mismatch makes this differ from zero. Here it is rounding, so it is scaled from the rms.
     when:
       mc:
         max: 0.73m

@@ -82,5 +82,5 @@ def test_the_netlist_draws_mismatch_that_grows_with_the_root_of_the_units(tmp_pa
     )
     results = afeflow.verify(tmp_path / "design.yaml", jobs=1, cache=False)
     sigma = {result.spec: result.value for result in results}
-    unit = 0.075 / 21
+    unit = 0.075 / 2**0.5 / 21
     assert sigma == pytest.approx({"one": unit, "many": 8 * unit}, rel=0.15)

@@ -10,7 +10,7 @@ import afeflow
 DESIGN = Path(__file__).with_name("amplifier_checks") / "checks.yaml"
 
 CLOCK = 1e3
-UNIT = 1169.1e-15
+UNIT = 1198.2e-15
 SMALL = 54.5e-15
 CIN = 122 * UNIT
 

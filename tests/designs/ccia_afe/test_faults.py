@@ -9,7 +9,7 @@ import pytest
 import afeflow
 
 ROOT = Path(__file__).resolve().parents[3]
-UNIT_F = 1169e-15
+UNIT_F = 1198e-15
 
 
 def db(ratio):

@@ -55,7 +55,8 @@ def test_compare_shows_each_change_and_other_tools(project):
     )
     old, new = project.folder / "old", project.folder / "new"
     for out, ohms in ((old, 1000), (new, 1000.1)):
-        project.run("verify", design, "--corners", "many", "--param", f"r={ohms}", "--out", out)
+        project.write("ac.cir", project.bench.replace("r=1k", f"r={ohms}"))
+        project.run("verify", design, "--corners", "many", "--out", out)
     stored = new / "results.json"
     stored.write_text(re.sub(r'"ngspice": "\w+"', '"ngspice": "99"', stored.read_text()))
     said = project.run("compare", old, new).stdout

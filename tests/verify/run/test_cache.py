@@ -1,3 +1,4 @@
+import json
 import os
 import re
 import signal
@@ -156,7 +157,9 @@ def test_two_runs_share_a_cache(project):
     design = project.design(SWEEP % 100)
     runs = [project.start("verify", design, "--out", name, "--jobs", 1) for name in "ab"]
     assert [(each.communicate(), each.returncode)[1] for each in runs] == [0, 0]
-    first, second = ((project.folder / name / "results.json").read_text() for name in "ab")
+    first, second = (
+        json.loads((project.folder / name / "results.json").read_text())["results"] for name in "ab"
+    )
     assert first == second
     assert counts(project.verify().stdout) == [0, 100]
 

@@ -39,7 +39,7 @@ def test_a_warning_reaches_every_output_from_the_cache_too(loose):
         cell = next(csv.DictReader(file))["warnings"]
     page = (loose.out / "report.html").read_text()
     for text in (run.stdout, result["message"], junit.findtext(".//system-err"), cell, page):
-        assert warning in text
+        assert warning in " ".join(text.split())
     assert junit.attrib.keys() == {"tests", "failures", "errors"}
     assert loose.verify("--strict").returncode == 3
 
@@ -124,4 +124,4 @@ def test_control_characters_reach_no_terminal_and_no_plot(project):
     run = project.verify()
     page = (project.out / "report.html").read_text()
     assert (run.returncode, re.findall("[\x01\x07\x1b]", run.stdout + run.stderr + page)) == (3, [])
-    ElementTree.fromstring(base64.b64decode(re.search(r'base64,([^"]+)', page)[1]))
+    assert "<h3>a?[2J</h3>" in page

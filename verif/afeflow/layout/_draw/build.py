@@ -188,9 +188,7 @@ class _Builder:
         return [
             self._matched(group, fingers.folded(group[0]))
             if len(key) == 1
-            else transistor_row(
-                self._job, group, self.technology.devices[key[0]], fingers.side_by_side(group)
-            )
+            else transistor_row(self._job, self.technology, group, fingers.side_by_side(group))
             for key, group in groups.items()
         ]
 
@@ -198,7 +196,7 @@ class _Builder:
         # Under one native marker all diffusion must be on the transistor's nets.
         if not self._is_native(devices[0]):
             row = fingers.with_dummies(row, devices[0].nets[3])
-        return transistor_row(self._job, devices, self.technology.devices[devices[0].model], row)
+        return transistor_row(self._job, self.technology, devices, row)
 
     def _is_native(self, device: Device) -> bool:
         return "nat" in self.technology.devices[device.model].markers

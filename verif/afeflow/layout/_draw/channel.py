@@ -38,6 +38,13 @@ class Channel:
     shields: list[Track] = field(default_factory=list)
     height: float = 0.0
 
+    def moved_out(self, by: float) -> "Channel":
+        def moved(track: Track) -> Track:
+            return track._replace(depth=track.depth + by, reach=track.reach + by)
+
+        tracks = {net: moved(track) for net, track in self.tracks.items()}
+        return Channel(tracks, [moved(track) for track in self.shields], self.height + by)
+
     def add(self, level: Sequence[Track], gap: float, is_shield: bool = False) -> None:
         width = max(track.width for track in level)
         depth = self.height + max(gap, _ENTRY * (not self.height)) + width / 2

@@ -5,6 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 from afeflow.layout._draw.canvas import PAD, WIRE, rounded_up
 from afeflow.layout._draw.guard import RING, guard_ring
 from afeflow.layout._draw.tile import Exposure, Job, Pin, Tile
+from afeflow.layout._klayout.model import AntennaRule
 from afeflow.layout._process.technology import Technology
 
 _SIDE = 1.0
@@ -19,10 +20,20 @@ def lacking_diode(
     technology: Technology, metal: str, outline: float, gate: float, diode: float
 ) -> float:
     """The area of diode that a net still needs, if it has thin gates."""
-    rules = (rule for step in technology.antenna.steps for rule in step.rules.values())
-    rule = next(rule for rule in rules if rule.layer == metal)
+    rule = _rule(technology, metal)
     ratio = _SAFETY * outline * rule.thickness / gate if gate else 0.0
     return max((ratio - rule.ratio) / rule.per_diode - diode, 0.0)
+
+
+def longest_wire(technology: Technology, metal: str, gate: float) -> float:
+    """The length of wire that a thin gate of this area bears without a diode."""
+    rule = _rule(technology, metal)
+    return rule.ratio * gate / rule.thickness / 2 / _SAFETY
+
+
+def _rule(technology: Technology, metal: str) -> AntennaRule:
+    rules = (rule for step in technology.antenna.steps for rule in step.rules.values())
+    return next(rule for rule in rules if rule.layer == metal)
 
 
 def diodes(

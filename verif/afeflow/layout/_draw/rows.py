@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from itertools import accumulate
 from typing import NamedTuple
 
-from afeflow.layout._draw.canvas import PAD, PITCH, Canvas
+from afeflow.layout._draw.canvas import GAP, PAD, PITCH, Canvas
 from afeflow.layout._draw.channel import Channel, channel
 from afeflow.layout._draw.diodes import diodes
 from afeflow.layout._draw.spine import Trunk
@@ -15,6 +15,8 @@ from afeflow.layout._draw.tile import TILE_GAP, Job, Pin, Tile
 _ROW_GAP = 2.4
 _SPINE_CLEARANCE = 2.0
 _SHIELD = 1.2
+# A gate's wire that is too long crosses this much on Metal3, so that Metal2 alone does not join it.
+_BRIDGE = 2 * PAD + 2 * GAP
 
 
 @dataclass
@@ -50,6 +52,7 @@ class Routed(NamedTuple):
     above: Channel
     below: Channel
     rising: list[tuple[str, float]]  # direct pins and their shields, which run to the top edge
+    bridged: set[tuple[float, bool]]  # the x and the side of pins
 
     def sides(self) -> list[tuple[Channel, float, int]]:
         """Each channel, with the edge that it starts from and the way that it grows."""
@@ -73,10 +76,22 @@ def route(
                 taken.append(x)
                 rising.append((job.ground, x))
                 pins[0][job.ground].append(x)
-        above, below = (channel(job, side, trunks, row.is_mirror) for side in pins)
+        channels = [channel(job, side, trunks, row.is_mirror) for side in pins]
+        height = max(each.tile.height for each in placed)
+        bridged = {
+            (each.x_of(pin), pin.is_below)
+            for each in placed
+            for pin in each.tile.pins
+            if (track := channels[pin.is_below].tracks.get(pin.net))
+            and track.reach + (height - each.tile.height) * pin.is_below > pin.longest
+        }
+        above, below = (
+            found.moved_out(_BRIDGE * any(is_below == side for _, is_below in bridged))
+            for side, found in enumerate(channels)
+        )
         top = y - _ROW_GAP - above.height
-        bottom = top - max(each.tile.height for each in placed)
-        yield Routed(placed, top, bottom, above, below, rising)
+        bottom = top - height
+        yield Routed(placed, top, bottom, above, below, rising, bridged)
         y = bottom - below.height
 
 
@@ -112,6 +127,11 @@ def draw_row(canvas: Canvas, row: Routed, trunks: Sequence[Trunk]) -> None:
             found, edge, sign = row.sides()[pin.is_below]
             if track := found.tracks.get(pin.net):
                 x, start = each.x_of(pin), row.top - each.tile.height * pin.is_below
+                if (x, pin.is_below) in row.bridged:
+                    near, start = start + sign * PAD / 2, start + sign * (_BRIDGE - PAD / 2)
+                    canvas.wire(3, (x, near), (x, start))
+                    canvas.via(2, 3, x, near)
+                    canvas.via(2, 3, x, start)
                 canvas.wire(2, (x, start), (x, edge + sign * track.reach))
                 canvas.via(2, 3, x, edge + sign * track.depth)
     for found, edge, sign in row.sides():

@@ -1,5 +1,6 @@
 """A drawn part, as the router sees it, and what all generators of one cell share."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -17,11 +18,16 @@ TILE_GAP = 2.0
 
 
 class Pin(NamedTuple):
-    """The end of an upright Metal2 wire, on a tile's top edge or on its bottom edge."""
+    """The end of an upright Metal2 wire, on a tile's top edge or on its bottom edge.
+
+    Attributes:
+        longest: How far the wire may go on before it is an antenna to the gate behind it.
+    """
 
     net: str
     x: float
     is_below: bool = False
+    longest: float = math.inf
 
 
 class Exposure(NamedTuple):

@@ -4,6 +4,7 @@ Gates stand upright. Every diffusion and gate has an upright Metal2 wire, which 
 decks and out at the top. That of a clock goes out at the bottom, away from the signals.
 """
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import groupby
@@ -11,10 +12,11 @@ from typing import NamedTuple
 
 from afeflow.layout._cell.schematic import Device
 from afeflow.layout._draw.canvas import GAP, PAD, PITCH, WIRE, Canvas, rounded_up
+from afeflow.layout._draw.diodes import longest_wire
 from afeflow.layout._draw.fingers import Finger, Fingers
 from afeflow.layout._draw.guard import RING, TAP, guard_ring
 from afeflow.layout._draw.tile import Exposure, Job, Pin, Tile, summed
-from afeflow.layout._klayout.model import DeviceType
+from afeflow.layout._process.technology import Technology
 
 # These serve thick oxide as well as thin.
 _TO_GATE = 0.5  # from the middle of a contact
@@ -39,7 +41,10 @@ class _Column(NamedTuple):
     island: int = 0
 
 
-def transistor_row(job: Job, devices: Sequence[Device], kind: DeviceType, fingers: Fingers) -> Tile:
+def transistor_row(
+    job: Job, technology: Technology, devices: Sequence[Device], fingers: Fingers
+) -> Tile:
+    kind = technology.devices[devices[0].model]
     canvas, snap = job.canvas("mos"), job.process.snap
     row = [f._replace(width=snap(f.width), length=snap(f.length)) for f in fingers.row]
     is_well, is_native = "nwell" in kind.terminals, "nat" in kind.markers
@@ -77,8 +82,11 @@ def transistor_row(job: Job, devices: Sequence[Device], kind: DeviceType, finger
         is_below = column.net in job.clocks
         far = middles[0] if is_below else middles[-1]
         start = far + ((tallest + PAD) / 2 + _HEAD_GAP) * bool(column.length) * (-1) ** is_below
-        canvas.wire(2, (column.x, start), (column.x, WIRE / 2 - height if is_below else -WIRE / 2))
-        pins.append(Pin(column.net, column.x, is_below))
+        end = WIRE / 2 - height if is_below else -WIRE / 2
+        canvas.wire(2, (column.x, start), (column.x, end))
+        gate = column.width * column.length * fingers.decks
+        longest = longest_wire(technology, "metal2", gate) if gate else math.inf
+        pins.append(Pin(column.net, column.x, is_below, longest - abs(end - start)))
     for marker in kind.markers:
         inset = margin - _NATIVE_MARGIN if marker == "nat" else 0.0
         canvas.box(marker, inset, inset - height, width - inset, -inset)

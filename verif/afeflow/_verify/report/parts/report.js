@@ -46,6 +46,7 @@ function drawOpen(root) {
   });
 }
 document.addEventListener("toggle", (event) => event.target.open && drawOpen(event.target), true);
+drawOpen(document);
 
 const form = document.getElementById("filters");
 function filter() {
