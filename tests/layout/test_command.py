@@ -234,6 +234,10 @@ class TestDeck:
         assert (result.spec, result.status, result.value) == ("deck.cell", "fail", 1)
         assert "W.1 at (0.5, 4) um: too narrow" in result.message
 
+    def test_a_deck_that_lists_only_what_fails_can_pass(self, project, sketch):
+        text = 'source($input)\nreport("density", $report)\nputs("Executing rule M1.4")'
+        assert with_deck(project, sketch, text).status == "pass"
+
     @pytest.mark.parametrize(
         ("text", "message"), [("source($input)", "reported on no rule"), ("nonsense", "failed on")]
     )

@@ -93,6 +93,13 @@ def test_a_small_gate_on_a_long_wire_gets_a_diode(clocked):
     assert "bias" in {j.net for j in clocked.parasitics.junctions if "nd2ps" in j.model}
 
 
+def test_every_net_is_labelled_as_in_the_foundrys_netlist(drawn):
+    sketch = drawn("buffer")
+    lines = sketch.inspect(reduction=None).foundry_netlist.splitlines()
+    nets = {net for line in lines if line[0] == "M" for net in line.split()[1:5]}
+    assert sorted(label.text for label in sketch.cell.labels) == sorted(nets)
+
+
 def test_every_via_has_a_second_cut(drawn):
     for name, lowest in (("awkward", 1), ("mixed", 2), ("resistors", 1)):
         for level in range(lowest, 4):

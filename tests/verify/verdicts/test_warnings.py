@@ -1,6 +1,5 @@
 """Warnings reach every output, and only a waiver with a reason silences one."""
 
-import base64
 import csv
 import re
 import subprocess

@@ -215,3 +215,8 @@ def _count(name: str, values: Mapping[str, str], card: Card, scope: Scope) -> in
             "Only a whole number of devices can be drawn."
         )
     return round(count)
+
+
+def foundry_name(path: str) -> str:
+    """The foundry's LVS deck takes a word with a dot in it for a number."""
+    return path.replace(".", "/")

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping
 
-from afeflow.layout._cell.schematic import Device, Subcircuit
+from afeflow.layout._cell.schematic import Device, Subcircuit, foundry_name
 from afeflow.layout._check.parallel import is_dummy
 from afeflow.layout._klayout.model import Extraction
 from afeflow.layout._process.technology import Technology
@@ -46,6 +46,5 @@ def _card(device: Device, technology: Technology) -> str:
         "resistor": ("R", f"W={width:.10g}u L={length:.10g}u PAR={count}"),
     }[device.kind]
     model = technology.devices[device.model].foundry_name or device.model
-    # The deck takes a word with a dot in it for a number.
     words = [letter + device.name, *device.nets]
-    return " ".join([*(word.replace(".", "/") for word in words), model, size])
+    return " ".join([*map(foundry_name, words), model, size])

@@ -10,7 +10,7 @@ from itertools import accumulate
 import gdstk
 
 from afeflow._base.errors import InputError, suggest
-from afeflow.layout._cell.schematic import Device, Subcircuit
+from afeflow.layout._cell.schematic import Device, Subcircuit, foundry_name
 from afeflow.layout._draw import fingers
 from afeflow.layout._draw.block import block
 from afeflow.layout._draw.canvas import PAD, Canvas
@@ -49,7 +49,7 @@ def draw(
     clocks: Collection[str] = (),
     fill: bool = False,
 ) -> gdstk.Cell:
-    """Draw and wire a subcircuit, with its pins labelled along the top edge.
+    """Draw and wire a subcircuit, with its pins along the top edge and a label on every net.
 
     Every via is double, and gates get diodes where an antenna rule asks for them.
 
@@ -93,10 +93,15 @@ def draw(
 
     canvas = Canvas(subcircuit.name, process)
     canvas.place(tile.cell, 0, tile.height)
-    layer, texttype = process.label_layer("metal4")
+    inner = {label.text: label.origin for label in canvas.cell.get_labels()}
+    for cell in canvas.cell.dependencies(recursive=True):
+        assert isinstance(cell, gdstk.Cell)
+        cell.remove(*cell.labels)
     for net, x in {pin.net: pin.x for pin in tile.pins}.items():
-        origin = process.snap(x), process.snap(tile.height - PAD / 2)
-        canvas.cell.add(gdstk.Label(net, origin, layer=layer, texttype=texttype))
+        canvas.label(4, net, x, tile.height - PAD / 2)
+    # Only by their names can the foundry's LVS tell a chopper's two outputs apart.
+    for net in sorted(inner.keys() - subcircuit.pins):
+        canvas.label(2, foundry_name(net), *inner[net])
     if fill:
         add_fill(canvas, job.canvas("fill").cell, builder.technology)
     return canvas.cell

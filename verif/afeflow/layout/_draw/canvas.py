@@ -81,6 +81,11 @@ class Canvas:
             x, y = (a + along * (b - a) for a, b in zip(start, end, strict=True))
             self.centred("contact", x, y, size, size)
 
+    def label(self, metal: int, text: str, x: float, y: float) -> None:
+        layer, texttype = self.process.label_layer(f"metal{metal}")
+        origin = self.process.snap(x), self.process.snap(y)
+        self.cell.add(gdstk.Label(text, origin, layer=layer, texttype=texttype))
+
     def place(self, cell: gdstk.Cell, x: float, y: float, is_mirrored: bool = False) -> None:
         """A mirrored cell is flipped from left to right, about its origin."""
         origin = self.process.snap(x), self.process.snap(y)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from itertools import accumulate
 from typing import NamedTuple
 
-from afeflow.layout._draw.canvas import GAP, PAD, PITCH, Canvas
+from afeflow.layout._draw.canvas import GAP, PAD, PITCH, WIRE, Canvas
 from afeflow.layout._draw.channel import Channel, channel
 from afeflow.layout._draw.diodes import diodes
 from afeflow.layout._draw.spine import Trunk
@@ -125,8 +125,9 @@ def draw_row(canvas: Canvas, row: Routed, trunks: Sequence[Trunk]) -> None:
         canvas.place(each.tile.cell, origin, row.top, each.is_mirrored)
         for pin in each.tile.pins:
             found, edge, sign = row.sides()[pin.is_below]
+            x, start = each.x_of(pin), row.top - each.tile.height * pin.is_below
+            canvas.label(2, pin.net, x, start - sign * WIRE / 2)
             if track := found.tracks.get(pin.net):
-                x, start = each.x_of(pin), row.top - each.tile.height * pin.is_below
                 if (x, pin.is_below) in row.bridged:
                     near, start = start + sign * PAD / 2, start + sign * (_BRIDGE - PAD / 2)
                     canvas.wire(3, (x, near), (x, start))

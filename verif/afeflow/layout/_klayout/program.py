@@ -1,5 +1,6 @@
 """Runs a DRC deck in the KLayout program."""
 
+import re
 import shutil
 import subprocess
 import tempfile
@@ -48,6 +49,8 @@ def run_deck(
             cause = next(errors, f"exit status {run.returncode}")
             raise SimulationError(f"{deck}: KLayout failed on {cell}: {cause}")
         rules, markers = read_markers(report) if report.exists() else ([], [])
+        if report.exists() and not rules:  # the foundry's density deck reports only what fails
+            rules = re.findall(r"Executing rule (\S+)", run.stdout.decode(errors="replace"))
     if not rules:
         raise SimulationError(
             f"{deck}: the deck reported on no rule, so {cell} is unchecked. "

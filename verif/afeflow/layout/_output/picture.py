@@ -86,7 +86,7 @@ def _name_things(axes: Axes, cell: gdstk.Cell, technology: Technology, middle: f
     boundary = technology.layers["boundary"].gds
     (left, _), (right, _) = cell.bounding_box() or ((0, 0), (0, 0))
     written: list[tuple[float, float]] = []
-    for label in cell.labels:
+    for label in (each for each in cell.labels if "/" not in each.text):  # not nets of instances
         if any(math.dist(label.origin, other) < _LABEL_ROOM * (right - left) for other in written):
             continue
         written.append(label.origin)
