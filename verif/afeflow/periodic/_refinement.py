@@ -56,7 +56,7 @@ def answer(solution: Solution, question: Question) -> Sweep:
             break
         if is_close:
             is_finer = steady.refine(_cuts(solution.linear, sweep))
-        elif not (is_finer := steady.sharpen()) and (is_finer := steady.refine(2)):
+        elif not (is_finer := steady.sharpen()) and (is_finer := solution.halve_steps()):
             halved = sweep
         if not is_finer:
             break

@@ -17,6 +17,7 @@ from afeflow.periodic._linearisation.floquet import Monodromy, monodromy
 from afeflow.periodic._linearisation.inner_nodes import worst_device
 from afeflow.periodic._linearisation.radau import Steps
 from afeflow.periodic._orbit.edges import LEAP
+from afeflow.periodic._orbit.orbit import Orbit
 from afeflow.periodic._response.linearised import TOLERANCE, Linearised
 from afeflow.periodic._results import NEUTRAL, Mode
 from afeflow.periodic._steady_state.mode_check import ROUNDING, allowed_errors, check_modes
@@ -52,6 +53,7 @@ class Solution:
         self.steady = Steady(circuit, outputs, known, oscillates)
         self.tolerance = TOLERANCE if wants_gains or circuit.is_small else _TOLERANCE_FOR_MODES
         self._linear: Linearised | None = None
+        self._coarser: tuple[Orbit, Linearised] | None = None  # with the orbit that it is for
         self._spectrum: Spectrum | None = None
         self._growth = hidden_growth(self.linear.solver.system)
         # A pole is not to be believed at a frequency where a device's model is not.
@@ -72,10 +74,24 @@ class Solution:
 
     def coarser(self) -> Linearised | None:
         """Return a linearisation with four times the errors, or None if its orbit fails."""
+        if self._coarser and self._coarser[0] is self.steady.shot.orbit:
+            return self._coarser[1]
         try:
-            return self._along(4 * self.tolerance, coarse=True)
+            return self._keep_as_coarser(self._along(4 * self.tolerance, coarse=True))
         except SimulationError:
             return None
+
+    def halve_steps(self) -> bool:
+        """Cut every step of the orbit in two, if that can be afforded."""
+        before = self.linear
+        if is_finer := self.steady.refine(2):
+            self._keep_as_coarser(before)
+        return is_finer
+
+    def _keep_as_coarser(self, linear: Linearised) -> Linearised:
+        if self.circuit.is_small:  # a large one takes hundreds of megabytes
+            self._coarser = self.steady.shot.orbit, linear
+        return linear
 
     def _along(self, tolerance: float, coarse: bool) -> Linearised:
         steady, orbit = self.steady, self.steady.shot.orbit
@@ -127,7 +143,7 @@ class Solution:
             if excess < 1 or round_ == _MODE_ROUNDS or (round_ > 2 and excess > 0.7 * last):
                 break
             last, leap = excess, leap / 4 if steady.shot.orbit.jumps.any() else LEAP
-            if self.tolerance > TOLERANCE:
+            if self.tolerance > TOLERANCE and not spectrum.doubts_only_the_steps:
                 self.tolerance, self._linear = TOLERANCE, None
             elif not ((round_ < 2 and steady.sharpen(leap)) or steady.refine(2)):
                 break

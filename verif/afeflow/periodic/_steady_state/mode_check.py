@@ -95,9 +95,13 @@ def check_modes(steady: Steady, spectrum: Spectrum) -> Array:
     close[chosen] = measured(fine, chosen)
     judge()
     for mode in np.union1d(doubtful(), always)[:, None] if len(chosen) > 1 else ():
+        together = spectrum.errors[mode]
         close[mode] = measured(fine, mode)
         rough[mode] = measured(coarse, mode) if coarse else close[mode]
         judge()
+        if mode not in always and np.allclose(spectrum.errors[mode], together, rtol=0.01, atol=0):
+            break  # the modes did not mix
+    spectrum.doubts_only_the_steps = bool((np.abs(close - sizes) < allowed / 4).all())
     is_slow = (spectrum.errors > allowed) & (np.abs(1 - sizes) < _SLOW)
     if not is_slow.any():
         return chosen[:0]

@@ -22,6 +22,7 @@ class Spectrum:
         readers: What gives each mode's share of a change, by mode and unknown.
         sizes: Each unknown's magnitude at the start or, if larger, its mean over the period.
         errors: An estimate of the error in each multiplier's magnitude.
+        doubts_only_the_steps: ngspice agrees on the orbit's own steps, and not on coarser ones.
     """
 
     def __init__(self, steps: Steps, jacobian: Monodromy, outputs: Mapping[str, Array]) -> None:
@@ -35,6 +36,7 @@ class Spectrum:
             np.linalg.pinv(vectors)[order] @ jacobian.starts.T / self.multipliers[:, None]
         )
         self.errors = np.zeros(len(order))
+        self.doubts_only_the_steps = False
         means = np.zeros(self.shapes.shape)
         self._period = float(steps.edges[-1])
         self._is_state = np.zeros(steps.size, bool)
