@@ -195,7 +195,10 @@ specs:
       device:
         max: 0.1
         note: With an assumed leakage of Cin. The foundry's MIM model has no voltage coefficient.
-      device pvt: {max: 0.2}
+      device pvt:
+        max: 0.2
+        measure: mag(at(db(stage_offset_up.gain / stage_top.gain), 50))
+        note: With an assumed leakage of Cin. Only +300 mV, as matched halves make -300 mV its mirror image.
       macro: {note: "The capacitors are ideal at this level, so it cannot fail."}
   floquet_multiplier:
     description: Largest Floquet multiplier of the whole front end; under 1, every loop is stable

@@ -30,7 +30,10 @@ def margins(bench: Bench) -> dict[str, float]:
         and re.search("|".join(BLOCKS.values()), name)
         and not re.search(TRIODE, name)
     ]
-    point = bench.run(extra="\n".join(f".save {m}[vds] {m}[vdsat]" for m in conducting))
+    cards = [f".save {m}[vds] {m}[vdsat]" for m in conducting]
+    nodes = [name.removeprefix("op.") for name in point if name.startswith("op.v(")]
+    cards += [f".nodeset {v}={point.number(f'op.{v}')!r}" for v in nodes if "#" not in v]
+    point = bench.run(extra="\n".join(cards))
     found = {}
     for block, pattern in BLOCKS.items():
         devices = [device for device in conducting if re.search(pattern, device)]

@@ -16,12 +16,14 @@ log = logging.getLogger(__name__)
 
 _ROUNDS = 8
 _TARGET, _NOISE_TARGET = 2e-3, 1e-2
+_UNFELT = 0.1  # of the allowed error: what the steps that are left whole may hold
 _SAFETY = 1.5  # times the third of a difference that a second-order rule leaves
 
 
 def answer(solution: Solution, question: Question) -> Sweep:
     """The sweep's generators are those of `solution.linear` as this leaves it."""
     steady, halved = solution.steady, None
+    may_be_local = not steady.integrator.is_free_running
     for round_ in range(_ROUNDS + 1):
         sweep = solution.linear.sweep(question)
         if steady.is_at_rest:
@@ -56,8 +58,13 @@ def answer(solution: Solution, question: Question) -> Sweep:
             break
         if is_close:
             is_finer = steady.refine(_cuts(solution.linear, sweep))
-        elif not (is_finer := steady.sharpen()) and (is_finer := solution.halve_steps()):
-            halved = sweep
+        elif not (is_finer := steady.sharpen()):
+            excess = max(sweep.orbit.max() / _TARGET, noise_error / _NOISE_TARGET)
+            # Once, as the steps that the answer depends on need not be those that spoil the orbit.
+            is_finer = may_be_local and steady.refine(_local_cuts(solution.linear, sweep, excess))
+            may_be_local = False
+            if not is_finer and (is_finer := solution.halve_steps()):
+                halved = sweep
         if not is_finer:
             break
         if not is_close:
@@ -65,9 +72,26 @@ def answer(solution: Solution, question: Question) -> Sweep:
     return sweep
 
 
-def _cuts(linear: Linearised, sweep: Sweep) -> Array:
+def _sampling_by_step(linear: Linearised, sweep: Sweep) -> Array:
     starts = np.searchsorted(linear.orbit.times, linear.stepped.times[:-1])
-    shares = np.add.reduceat(sweep.sampling.max(0), starts) / _TARGET
+    return np.asarray(np.add.reduceat(sweep.sampling.max(0), starts))
+
+
+def _local_cuts(linear: Linearised, sweep: Sweep, excess: float) -> Array | int:
+    """Cut the steps that the answer depends on, if halving all would not do and they are few."""
+    shares = _sampling_by_step(linear, sweep)
+    ranked = np.argsort(shares)
+    is_felt = np.zeros(len(shares), bool)
+    is_felt[ranked] = np.cumsum(shares[ranked]) > shares.sum() * _UNFELT / excess
+    is_felt = np.convolve(is_felt, np.ones(5), "same") > 0  # Gear's rule remembers earlier steps
+    log.debug("%.0f %% of the steps are felt, %.1f times too much", 100 * is_felt.mean(), excess)
+    if excess < 4 or is_felt.mean() > 0.5:
+        return 1
+    return np.where(is_felt, 2 * min(int(np.ceil(0.6 * np.sqrt(excess))), 3), 1)
+
+
+def _cuts(linear: Linearised, sweep: Sweep) -> Array:
+    shares = _sampling_by_step(linear, sweep) / _TARGET
     parts = np.ones(len(shares), int)
     chosen, counts = accuracy.worst_steps(shares, order=2)
     parts[chosen] = counts
