@@ -42,3 +42,7 @@ waive:
   - code: periodic-accuracy
     containing: xrf.middle
     reason: In the cold this node inside Rf hangs on petaohms, so a few millivolts there move no current.
+  - code: periodic-accuracy
+    containing: mV in v(ampp,ampn)
+    specs: [dsl_rejection]
+    reason: With the DSL off only Rf holds the output's level, which magnifies rounding. The spec reads a gain.
