@@ -55,7 +55,7 @@ bench:
 docs: test-tools
 	$(BIN)/python scripts/write_reference.py
 
-# After make verify layout corners yield mc startup signal-path.
+# After make -k verify layout corners yield mc startup signal-path.
 tables: run-tools
 	$(BIN)/python scripts/write_results.py
 

@@ -108,4 +108,4 @@ if __name__ == "__main__":
     try:
         main(folder, named or [ROOT / "README.md", *ROOT.glob("docs/*.md")])
     except InputError as error:
-        sys.exit(f"{error}\nFirst run: make {' '.join(TARGETS)}")
+        sys.exit(f"{error}\nFirst run: make -k {' '.join(TARGETS)}")
