@@ -29,10 +29,9 @@ Runs = dict[str, list[Result]]
 def shown(result: Result) -> str:
     if result.value is None:
         return "**error**"
-    is_near_one = result.spec.endswith("multiplier")
-    text = format_quantity(
-        result.value, result.unit, 7 if is_near_one else 3 + ("dB" in result.unit)
-    )
+    is_near_one = result.spec.endswith(("multiplier", "correlation"))
+    digits = 7 if is_near_one else 4 if result.unit in ("dB", "bits") else 3
+    text = format_quantity(result.value, result.unit, digits)
     return text if result.status == "pass" else f"**{text}**"
 
 
@@ -43,7 +42,7 @@ def share(results: list[Result]) -> str:
     return f"{100 * found.passed / found.samples:.2f} % of {found.samples:,}"
 
 
-def cells(spec: str, runs: Runs) -> dict[str, str]:
+def cells(spec: str, runs: Runs, is_brief: bool) -> dict[str, str]:
     def of(target: str, level: str = "device") -> list[Result]:
         own = (each for each in runs[target] if spec in (each.spec, EVERY_SPEC))
         return [each for each in own if each.level == level]
@@ -60,7 +59,7 @@ def cells(spec: str, runs: Runs) -> dict[str, str]:
     limit = next(filter(None, map(limit_text, found)), "")
 
     def beside(result: Result | None) -> str:
-        own = limit_text(result) if result else ""
+        own = limit_text(result) if result and not is_brief else ""
         return shown(result) + f" ({own})" * (own not in (limit, "")) if result else ""
 
     predicted = {each.spec for each in of("yield") if each.method == "linear"}
@@ -82,8 +81,8 @@ def table(entries: str, runs: Runs, is_brief: bool) -> Iterator[str]:
     rows = []
     for entry in " ".join(entries.split()).split("; "):
         spec, _, label = entry.partition("=")
-        rows.append({"Spec": label or f"`{spec}`"} | cells(spec, runs))
-    left_out = ("`macro`", "Worst true sample", "Limit") if is_brief else ()
+        rows.append({"Spec": label or f"`{spec}`"} | cells(spec, runs, is_brief))
+    left_out = ("`macro`", "Limit") if is_brief else ()
     titles = [each for each in rows[0] if each not in left_out and any(row[each] for row in rows)]
     for line in [titles, ["---"] * len(titles), *([row[each] for each in titles] for row in rows)]:
         yield f"| {' | '.join(line)} |\n"
