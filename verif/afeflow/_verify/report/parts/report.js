@@ -29,8 +29,9 @@ async function draw(chart) {
     xaxis: { ...AXIS, ...layout.xaxis },
     yaxis: { ...AXIS, ...layout.yaxis },
   };
-  const tools = [["zoom2d", "pan2d", "resetScale2d", "toImage"]];
-  await Plotly.newPlot(chart, data, whole, { responsive: true, displaylogo: false, modeBarButtons: tools });
+  const modeBarButtons = [["zoom2d", "pan2d", "resetScale2d", "toImage"]];
+  const options = { responsive: true, displaylogo: false, typesetMath: false, modeBarButtons };
+  await Plotly.newPlot(chart, data, whole, options);
 }
 
 const watcher = new IntersectionObserver(
