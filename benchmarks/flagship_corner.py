@@ -43,12 +43,6 @@ SPECS = [
 SHOWN = ["gain_max", "cmrr", "dsl_cutoff", "noise_density", "ripple_reduction", "ripple_settling"]
 
 
-SAMPLE = """
-import sys, afeflow
-afeflow.simulate(sys.argv[1], "amplifier_at_mains", level="device", sample=1, cache=False)
-"""
-
-
 class Flow(NamedTuple):
     source: Path
     design: Path
@@ -80,6 +74,10 @@ class Flow(NamedTuple):
         rows = json.loads((self.folder / "out/results.json").read_text())["results"]
         return seconds / len(processes), {row["spec"]: row["value"] for row in rows}
 
+    def sample(self) -> tuple[float, float]:
+        command = ["-m", "afeflow", "verify", str(self.design), "--level", "device", "--jobs", "1"]
+        return self.run(*command, "--sample=1", "--spec=gain_max", f"--out={self.folder / 'out'}")
+
 
 def main() -> None:
     built_in_pdk("gf180mcu").models()
@@ -99,7 +97,7 @@ def main() -> None:
             print(f"{', '.join(processes)}: {before:.1f} s a corner at {RELEASE}, ", end="")
             print(f"{after:.1f} s now, {before / after:.1f} x", flush=True)
             print(*(f"  {spec}: {old[spec]:.6g}, now {new[spec]:.6g}" for spec in SHOWN), sep="\n")
-        costs = pool.map(lambda flow: flow.run("-c", SAMPLE, str(design)), flows)
+        costs = pool.map(Flow.sample, flows)
         for label, (seconds, megabytes) in zip((f"at {RELEASE}", "now"), costs, strict=True):
             print(f"a sample and its corner {label}: {seconds:.0f} s, {megabytes:.0f} MB")
 
