@@ -52,6 +52,8 @@ class Solution:
         self.circuit, self._outputs = circuit, outputs
         self.steady = Steady(circuit, outputs, known, oscillates)
         self.tolerance = TOLERANCE if wants_gains or circuit.is_small else _TOLERANCE_FOR_MODES
+        is_smooth = circuit.is_driven and not self.steady.shot.orbit.jumps.any()
+        self._may_spare = is_smooth and not circuit.is_small and not known.adds_mismatch
         self._linear: Linearised | None = None
         self._coarser: tuple[Orbit, Linearised] | None = None  # with the orbit that it is for
         self._spectrum: Spectrum | None = None
@@ -100,7 +102,9 @@ class Solution:
                 raise SimulationError("the check run failed")
             orbit = steady.errors.closed
         rank = len(steady.shot.tangent.matrix.core)
-        return Linearised(self.circuit, orbit, tolerance, rank, steady.integrator.is_free_running)
+        oscillates = steady.integrator.is_free_running
+        is_sparing = self._may_spare and not steady.is_refined
+        return Linearised(self.circuit, orbit, tolerance, rank, oscillates, is_sparing=is_sparing)
 
     def _tangent(self, linear: Linearised) -> Tangent:
         steps, matrix = linear.solver.exact()
@@ -143,8 +147,10 @@ class Solution:
             if excess < 1 or round_ == _MODE_ROUNDS or (round_ > 2 and excess > 0.7 * last):
                 break
             last, leap = excess, leap / 4 if steady.shot.orbit.jumps.any() else LEAP
-            if self.tolerance > TOLERANCE and not spectrum.doubts_only_the_steps:
-                self.tolerance, self._linear = TOLERANCE, None
+            is_rough = self.tolerance > TOLERANCE or (self._may_spare and not steady.is_refined)
+            if is_rough and not spectrum.doubts_only_the_steps:
+                self.tolerance = min(self.tolerance, TOLERANCE)
+                self._may_spare, self._linear = False, None
             elif not ((round_ < 2 and steady.sharpen(leap)) or steady.refine(2)):
                 break
         return spectrum

@@ -130,6 +130,7 @@ class FlatCircuit:
     options: dict[str, str] = field(default_factory=dict)
     hints: list[str] = field(default_factory=list)  # .ic and .nodeset cards
     doubts: list[str] = field(default_factory=list)
+    _fitting: dict[tuple[str | None, ...], list[Model]] = field(default_factory=dict, compare=False)
 
     def add_model(self, model: Model) -> None:
         is_bin = model.kind in ("nmos", "pmos")
@@ -162,6 +163,23 @@ class FlatCircuit:
         bins = next((self.models[word] for word in element.words if word in self.models), [])
         if len(bins) < 2 or not {"w", "l"} <= element.settings.keys():
             return bins
+        if (key := _size(element)) not in self._fitting:
+            self._fitting[key] = self._covering(element, bins)
+        return self._fitting[key]
+
+    def settle_bin(self, element: Element, name: str) -> None:
+        """Note the bin that ngspice chose for all of this size. On a bound, its versions differ."""
+        bins = self.models_of(element)
+        self._fitting[_size(element)] = [model for model in bins if model.name == name] or bins
+
+    def quick_tail(self, element: Element) -> str:
+        """Return an element's tail with its bin named, as ngspice is slow to look for that."""
+        models = self.models_of(element)
+        if element.kind != "m" or len(models) != 1:
+            return element.tail
+        return element.tail.replace(element.words[0], models[0].name, 1)
+
+    def _covering(self, element: Element, bins: list[Model]) -> list[Model]:
         scale = self.option("scale", 1.0)
         length, width = (element.setting(name, 0.0) * scale for name in "lw")
         widths = (width, width / element.setting("nf", 1.0))
@@ -176,6 +194,10 @@ class FlatCircuit:
             if covers(model, "l", length) and any(covers(model, "w", each) for each in widths)
         ]
         return fitting or bins
+
+
+def _size(element: Element) -> tuple[str | None, ...]:
+    return *element.words, *map(element.settings.get, ("w", "l", "nf", "wnflag"))
 
 
 def label(name: str) -> str:

@@ -6,10 +6,9 @@ every column of G + jwC. The weights are real, so G and C never mix, however far
 Noise is read through the same buses, weighted by polynomials in f^2.
 """
 
-import ctypes
 import math
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -17,14 +16,15 @@ import numpy as np
 
 from afeflow._base.errors import SimulationError
 from afeflow._base.wave import Array
-from afeflow._spice.ngspice.session import Session, session
+from afeflow._spice.ngspice.rawfile import Reruns, scratch_folder
+from afeflow._spice.ngspice.session import session
 
 BUSES = 3
 # For a diode with no sidewall, ngspice 46 lists these with another device's values.
 _UNSET_GENERATORS = ("idsw", "rsw", "1overfsw")
-# ngspice's cost for each device grows with the deck, and loading a copy costs three readings.
-_COPIES_A_DECK = 24
-_BIASES_A_COPY = 32
+# Biases for each copy, and copies in a deck. ngspice's cost for each grows with their number.
+_BUSY, _IDLE = (32, 24), (4, 48)
+_BUSY_FROM = 24  # biases
 
 _POWERS = np.vander(np.arange(1.0, 4) ** 2, increasing=True)
 # What each noise frequency weighs the buses by: each alone, then one mix twice. The mix gives
@@ -73,7 +73,7 @@ class Copy(NamedTuple):
 def currents(jobs: Sequence[Job], options: str) -> list[Array]:
     """Return the DC current into each measured pin, by bias and pin."""
     results = [np.empty((len(biases), len(each.measured))) for each, biases in jobs]
-    for copy, values in _branch_readings(jobs, options, "op"):
+    for copy, values in _branch_readings(jobs, options, "op", 1):
         results[copy.job][copy.rows] = values[..., 0]
     return results
 
@@ -86,7 +86,7 @@ def admittances(jobs: Sequence[Job], options: str) -> list[Array]:
     ]
     unmix = np.linalg.inv(_POWERS).T
     omega = 2 * np.pi * np.arange(1, 4)
-    for copy, values in _branch_readings(jobs, options, "ac lin 3 1 3"):
+    for copy, values in _branch_readings(jobs, options, "ac lin 3 1 3", 3):
         matrix = values.real @ unmix + 1j * ((values.imag / omega) @ unmix)
         results[copy.job][copy.rows] = matrix[..., : len(copy.specimen.excited)]
     return results
@@ -95,7 +95,7 @@ def admittances(jobs: Sequence[Job], options: str) -> list[Array]:
 def admittances_at(jobs: Sequence[Job], options: str, hertz: float) -> list[Array]:
     """Return the admittance from the one excited pin, by bias and measured pin."""
     results = [np.empty((len(biases), len(each.measured)), complex) for each, biases in jobs]
-    for copy, values in _branch_readings(jobs, options, f"ac lin 1 {hertz!r} {hertz!r}"):
+    for copy, values in _branch_readings(jobs, options, f"ac lin 1 {hertz!r} {hertz!r}", 1):
         results[copy.job][copy.rows] = values[..., 0]
     return results
 
@@ -105,44 +105,33 @@ def generators(jobs: Sequence[Job], options: str) -> list[dict[str, Generator]]:
 
     The sign of an amplitude is chosen so that its first large entry is positive.
     """
-    spice = session()
     readings: list[dict[str, Array]] = [{} for _ in jobs]
-    for copies in decks(jobs):
-        spice.load(_deck(copies, options, _noise_network()))
-        names: list[re.Match[str]] = []
-
-        def read(names: list[re.Match[str]] = names) -> Array:
-            spice.command("noise v(sum0) vdrive lin 5 1 5 1")
-            plot = spice.plots()[0]
-            spice.command(f"setplot {plot}")
-            if not names:
-                # PSP gives two generators one name, and ngspice lists their sum twice.
-                listed = dict.fromkeys(spice.vector_names(plot))
-                names += filter(None, map(_GENERATOR.fullmatch, listed))
-            values = _fetch(spice, [b"onoise_spectrum", *(name[0].encode() for name in names)])
-            total, parts = values[0], values[1:].copy()
-            if not _adds_up(parts, total):
-                parts[[name[2] in _UNSET_GENERATORS for name in names]] = 0
-            if not _adds_up(parts, total):
-                raise SimulationError("a device's noise is not the sum of its named generators")
-            return parts
-
-        values = np.array(list(_rounds(spice, jobs, copies, read)))
+    network = [*_noise_network(), ".noise v(sum0) vdrive lin 5 1 5 1"]
+    for copies, variables, table in _readings(jobs, options, network, len(_NOISE_AT)):
+        # PSP gives two generators one name, and ngspice lists their sum twice.
+        columns = {name: column for column, name in reversed(list(enumerate(variables)))}
+        names = list(filter(None, map(_GENERATOR.fullmatch, columns)))
+        total = table[..., columns["onoise_spectrum"]]
+        values = table[..., [columns[name[0]] for name in names]].transpose(0, 2, 1)
+        if not _adds_up(values, total):
+            values[:, [name[2] in _UNSET_GENERATORS for name in names]] = 0
+        if not _adds_up(values, total):
+            raise SimulationError("a device's noise is not the sum of its named generators")
         for column, name in enumerate(names):
             copy = copies[int(name[1])]
             if values[:, column].any():
                 shape = (len(jobs[copy.job][1]), len(_NOISE_AT))
-                table = readings[copy.job].setdefault(name[2], np.zeros(shape))
-                table[copy.rows] = values[: len(copy.rows), column]
+                found = readings[copy.job].setdefault(name[2], np.zeros(shape))
+                found[copy.rows] = values[: len(copy.rows), column]
     return [
-        {name: _decode(table, len(specimen.excited)) for name, table in found.items()}
-        for (specimen, _), found in zip(jobs, readings, strict=True)
+        {name: _decode(each, len(specimen.excited)) for name, each in by_name.items()}
+        for (specimen, _), by_name in zip(jobs, readings, strict=True)
     ]
 
 
 def _adds_up(parts: Array, total: Array) -> bool:
     with np.errstate(over="ignore", invalid="ignore"):
-        return bool(np.allclose((parts**2).sum(0), total**2, rtol=1e-6, atol=1e-37))
+        return bool(np.allclose((parts**2).sum(1), total**2, rtol=1e-6, atol=1e-37))
 
 
 def _decode(readings: Array, pins: int) -> Generator:
@@ -161,39 +150,42 @@ def _decode(readings: Array, pins: int) -> Generator:
 
 
 def _branch_readings(
-    jobs: Sequence[Job], options: str, analysis: str
+    jobs: Sequence[Job], options: str, analysis: str, points: int
 ) -> Iterator[tuple[Copy, Array]]:
-    spice = session()
+    """Yield each copy's currents by bias, measured pin and point."""
+    network = [*_drive_network(), f".{analysis}"]
+    for copies, names, table in _readings(jobs, options, network, points):
+        columns = {name: column for column, name in enumerate(names)}
+        for index, copy in enumerate(copies):
+            own = [columns[f"i(v{index}_{pin})"] for pin in copy.specimen.measured]
+            yield copy, -table[: len(copy.rows), :, own].transpose(0, 2, 1)
+
+
+def _readings(
+    jobs: Sequence[Job], options: str, network: Sequence[str], points: int
+) -> Iterator[tuple[list[Copy], list[str], Array]]:
+    """Yield each deck's copies and variables, and the values by round, point and variable."""
     for copies in decks(jobs):
-        names = [
-            f"v{index}_{pin}#branch"
-            for index, copy in enumerate(copies)
-            for pin in copy.specimen.measured
-        ]
-        spice.load(_deck(copies, options, [*_drive_network(), f".save {' '.join(names)}"]))
-        encoded = [name.encode() for name in names]
-
-        def read(encoded: list[bytes] = encoded) -> Array:
-            spice.command(analysis)
-            return -_fetch(spice, encoded)
-
-        values = np.array(list(_rounds(spice, jobs, copies, read)))
-        start = 0
-        for copy in copies:
-            end = start + len(copy.specimen.measured)
-            yield copy, values[: len(copy.rows), start:end]
-            start = end
+        session().load(_deck(copies, options, network))
+        reruns = Reruns(points)
+        with scratch_folder():
+            table = np.array([reruns.run() for _ in _rounds(jobs, copies)])
+        yield copies, reruns.names, table
 
 
 def decks(jobs: Sequence[Job]) -> Iterator[list[Copy]]:
     """Share the biases among copies, and put copies with like work and models in one deck."""
-    copies = []
+    kinds: dict[tuple[int, int], list[Copy]] = {}
     for index, (specimen, biases) in enumerate(jobs):
-        parts = math.ceil(len(biases) / _BIASES_A_COPY)
-        copies += [Copy(index, specimen, range(part, len(biases), parts)) for part in range(parts)]
-    copies.sort(key=lambda copy: (int(2 * math.log2(len(copy.rows))), copy.specimen.models))
-    for start in range(0, len(copies), _COPIES_A_DECK):
-        yield copies[start : start + _COPIES_A_DECK]
+        kind = _BUSY if len(biases) >= _BUSY_FROM else _IDLE
+        parts = math.ceil(len(biases) / kind[0])
+        copies = (Copy(index, specimen, range(part, len(biases), parts)) for part in range(parts))
+        kinds.setdefault(kind, []).extend(copies)
+    for (_, most), alike in kinds.items():
+        alike.sort(key=lambda copy: copy.specimen.models)
+        count = math.ceil(len(alike) / most)
+        for deck in range(count):
+            yield alike[deck * len(alike) // count : (deck + 1) * len(alike) // count]
 
 
 def _deck(copies: Sequence[Copy], options: str, network: Sequence[str]) -> str:
@@ -208,32 +200,23 @@ def _deck(copies: Sequence[Copy], options: str, network: Sequence[str]) -> str:
     return "\n".join([*lines, f".options {options} reltol=1e-6", ".end"])
 
 
-def _rounds(
-    spice: Session, jobs: Sequence[Job], copies: Sequence[Copy], read: Callable[[], Array]
-) -> Iterator[Array]:
-    """Set every copy to its next bias and take a reading, until all are done."""
-    command = spice.library.ngSpice_Command
-    biases = [jobs[copy.job][1][copy.rows].tolist() for copy in copies]
-    for turn in range(max(map(len, biases))):
-        for index, rows in enumerate(biases):
-            for pin, volts in enumerate(rows[turn] if turn < len(rows) else ()):
-                if volts != (rows[turn - 1][pin] if turn else 0.0):
-                    command(b"alter v%d_%d=%r" % (index, pin, volts))
-        yield read()
-        command(b"destroy all")
-
-
-def _fetch(spice: Session, names: Sequence[bytes]) -> Array:
-    """Return vectors of one length and type as rows, faster than one by one."""
-    found = list(map(spice.library.ngGet_Vec_Info, names[:1]))
-    if not found[0] or not found[0].contents.length:
-        raise SimulationError("ngspice found no operating point for a device on its orbit")
-    is_real, length = bool(found[0].contents.real), found[0].contents.length
-    size = length * (8 if is_real else 16)
-    # Every call reuses one structure, so each is copied before the next.
-    infos = (spice.library.ngGet_Vec_Info(name).contents for name in names)
-    raw = b"".join(ctypes.string_at(info.real or info.complex, size) for info in infos)
-    return np.frombuffer(raw, float if is_real else complex).reshape(len(names), length)
+def _rounds(jobs: Sequence[Job], copies: Sequence[Copy]) -> Iterator[None]:
+    """Set every copy to its next bias, until all are done."""
+    command = session().library.ngSpice_Command
+    rounds: list[list[bytes]] = [[] for _ in range(max(len(copy.rows) for copy in copies))]
+    for index, copy in enumerate(copies):
+        biases = jobs[copy.job][1][copy.rows]
+        turns, pins = np.nonzero(np.diff(biases, axis=0, prepend=0.0))
+        for turn, pin, volts in zip(
+            turns.tolist(), pins.tolist(), biases[turns, pins].tolist(), strict=True
+        ):
+            # In brackets it is read as a number, and not worked out as an expression.
+            rounds[turn].append(b"alter v%d_%d = [ %r ]" % (index, pin, volts))
+    for commands in rounds:
+        for each in commands:
+            command(each)
+        yield
+        command(None)  # frees them, as ngspice keeps every command
 
 
 def _times_f_squared(source: str, target: str) -> list[str]:

@@ -57,6 +57,7 @@ def transient(
     stops: Sequence[float],
     only_stops: bool,
     settles: bool,
+    most_steps: int = MAX_STEPS,
 ) -> tuple[Array, Array]:
     """Run the loaded deck from its .ic. Return the times after 0, and a column for each vector.
 
@@ -71,7 +72,7 @@ def transient(
     def steer(time: float, step: Any, _last: float, redo: int, _id: int, at: int, _: Any) -> int:
         nonlocal steps
         steps += at == _NEW_STEP
-        if steps > MAX_STEPS:
+        if steps > most_steps:
             step[0] = 0.0  # ngspice then gives up
         elif at == _NEW_STEP and (index := bisect_right(stops, time + slack)) < len(stops):
             gap = stops[index] - time

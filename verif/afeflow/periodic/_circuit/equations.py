@@ -260,7 +260,7 @@ class Circuit:
         ]
         models = self.netlist.models_of(element)
         every = tuple(range(len(ports)))
-        card = " ".join([f"{element.kind}@", *pins, element.tail])
+        card = " ".join([f"{element.kind}@", *pins, self.netlist.quick_tail(element)])
         specimen = Specimen(card, tuple(model.text for model in models), len(ports), every, every)
         self.devices.append(Device(element, (specimen,), ports, ports))
 

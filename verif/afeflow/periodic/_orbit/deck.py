@@ -4,10 +4,13 @@ import re
 import uuid
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from afeflow._base.wave import Array
 from afeflow._spice.circuit.flat import Element
 from afeflow._spice.ngspice.session import session
 from afeflow.periodic._circuit.equations import Circuit
+from afeflow.periodic._circuit.sources import Constant
 from afeflow.periodic._circuit.supported import BSIM_LEVELS
 from afeflow.periodic._orbit.orbit import Orbit
 
@@ -46,6 +49,11 @@ class Deck:
     def at_rest(self, cards: Sequence[str]) -> str:
         return self._text([*self._cards(None, None), *cards])
 
+    def held(self, state: Array, before: Orbit, options: str) -> str:
+        """Return the deck that runs from a state, with each source held as the period starts."""
+        cards = self._cards(state, before, is_held=True)
+        return self._text([*cards, *self._initial_voltages(state), options])
+
     def load(self, state: Array, before: Orbit | None, options: str, trtol: float) -> None:
         """Make ngspice ready to run from a state, with the switches as `before` left them."""
         spice, name = session(), f"{self._name} {options}"
@@ -53,13 +61,16 @@ class Deck:
             for command in self._alterations(state):
                 spice.command(command)
         else:
-            volts = zip(self._circuit.nodes, state.tolist(), strict=False)
-            cards = [*self._cards(state, before), *(f".ic v({n})={v!r}" for n, v in volts)]
+            cards = [*self._cards(state, before), *self._initial_voltages(state)]
             if not self._is_alterable:
                 spice.load(self._text([*cards, f"{options} trtol={trtol}"]))
                 return
             spice.keep(name, self._text([*cards, options]))
         spice.command(f"option trtol={trtol}")
+
+    def _initial_voltages(self, state: Array) -> list[str]:
+        volts = zip(self._circuit.nodes, state.tolist(), strict=False)
+        return [f".ic v({node})={value!r}" for node, value in volts]
 
     def _alterations(self, state: Array) -> Iterator[str]:
         circuit, values = self._circuit, state.tolist()
@@ -80,13 +91,16 @@ class Deck:
     def _text(self, cards: Sequence[str]) -> str:
         return "\n".join(["orbit", *self._models, *cards, ".end"])
 
-    def _cards(self, state: Array | None, before: Orbit | None) -> list[str]:
+    def _cards(self, state: Array | None, before: Orbit | None, is_held: bool = False) -> list[str]:
         circuit = self._circuit
         cards, held = {}, []
         for element in circuit.netlist.elements:
-            tail = element.tail
+            tail = circuit.netlist.quick_tail(element)
             if element.name in circuit.sources:
-                tail = circuit.sources[element.name].text(circuit.start, circuit.period)
+                source = circuit.sources[element.name]
+                if is_held:
+                    source = Constant(source.at(np.array([circuit.start]), circuit.period).item())
+                tail = source.text(circuit.start, circuit.period)
                 tail += f" m={element.settings['m']}" if "m" in element.settings else ""
             elif element.kind == "l" and state is not None:
                 amps = float(state[circuit.branch(element.name, element)[0]])

@@ -11,16 +11,16 @@ from afeflow.periodic._circuit.equations import Circuit
 from afeflow.periodic._circuit.sources import Polyline
 from afeflow.periodic._orbit.orbit import Orbit
 
-_LINE = 0.12  # volts over which a device's admittance may be taken as a line
+LINE = 0.12  # volts over which a device's admittance may be taken as a line
 LEAP = 0.5  # volts in one step
 _MAX_PARTS = 16
 _GRADING = 0.2  # by how much of its distance from an edge a step may be longer
 
 
-def through_edges(circuit: Circuit, orbit: Orbit) -> Orbit:
+def through_edges(circuit: Circuit, orbit: Orbit, line: float = LINE) -> Orbit:
     """Add samples where a bias leaps. A clock edge that is a straight line to ngspice takes a
     transistor through ten decades, and how it turns off sets the noise that it leaves."""
-    parts = np.clip(np.ceil(_bias_changes(circuit, orbit) / _LINE), 1, _MAX_PARTS)
+    parts = np.clip(np.ceil(_bias_changes(circuit, orbit) / line), 1, _MAX_PARTS)
     return orbit.subdivided(parts.astype(int))
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from afeflow._base.errors import SimulationError
 from afeflow._base.wave import Array
+from afeflow._spice.ngspice.session import session
 from afeflow._spice.ngspice.stepping import operating_point, starting_point, transient
 from afeflow.periodic._circuit.equations import Circuit
 from afeflow.periodic._circuit.sources import Sine
@@ -25,6 +26,7 @@ TRUNCATION = 3e-3
 _TOLERANCES = ((1e-6, 1e-8, 1e-12), (1e-5, 1e-6, 1e-10), (1e-3, 1e-6, 1e-9))
 _DEFAULT_TOLERANCES = (1e-3, 1e-6, 1e-12)
 _KEPT_OPTIONS = ("pivrel", "pivtol", "itl1", "itl2", "gminsteps", "srcsteps")
+_RESTING = np.geomspace(0.1, 1e8, 16)  # periods
 _LOCATING_RUNS = 12
 _MAX_EVENTS = 4000
 
@@ -71,6 +73,28 @@ class Integrator:
             values = operating_point(deck, vectors)
         else:
             values = starting_point(deck, vectors, self.circuit.period * 1e-9)
+        return self._resting(values)
+
+    def come_to_rest(self, state: Array, before: Orbit) -> Orbit:
+        """Return the operating point that a state near it drifts to, with the clock held.
+
+        That takes some dozens of iterations, where ngspice's own search can take thousands.
+        """
+        stops = (self.circuit.period * _RESTING).tolist()
+        options = f"{self._options(*_DEFAULT_TOLERANCES)} maxord=1 trtol=1e30"
+        session().load(self._deck.held(state, before, options))
+        _, values = transient(
+            self._deck.vectors,
+            max_step=self.circuit.period,
+            first_step=stops[0],
+            stops=stops,
+            only_stops=True,
+            settles=self._deck.settles,
+            most_steps=4 * len(stops),
+        )
+        return self._resting(values[-1])
+
+    def _resting(self, values: Array) -> Orbit:
         times = np.linspace(0, self.circuit.period, STEPS_A_PERIOD // 4 + 1)
         return self._orbit(times, np.tile(values, (len(times), 1)))
 

@@ -13,7 +13,7 @@ from afeflow.periodic._circuit.equations import Circuit
 from afeflow.periodic._linearisation.linearise import linearise, noise_sources
 from afeflow.periodic._linearisation.system import NoiseSource
 from afeflow.periodic._linearisation.timing import find_kicks
-from afeflow.periodic._orbit.edges import through_edges
+from afeflow.periodic._orbit.edges import LINE, through_edges
 from afeflow.periodic._orbit.orbit import Orbit
 from afeflow.periodic._response.accuracy import Input
 from afeflow.periodic._response.adjoint import Output
@@ -53,15 +53,25 @@ class Linearised:
     """
 
     def __init__(
-        self, circuit: Circuit, orbit: Orbit, tolerance: float, rank: int, oscillates: bool
+        self,
+        circuit: Circuit,
+        orbit: Orbit,
+        tolerance: float,
+        rank: int,
+        oscillates: bool,
+        *,
+        is_sparing: bool = False,
     ) -> None:
+        """A sparing one starts from half the samples and steps, and relies on the estimates."""
         self.circuit, self.tolerance, self.stepped = circuit, tolerance, orbit
         closed = orbit.closed()
-        self.orbit = through_edges(circuit, closed)
+        slack = 1 if not is_sparing else 2 if tolerance <= TOLERANCE else 4
+        self.orbit = through_edges(circuit, closed, slack * LINE)
         system = linearise(circuit, closed, self.orbit, tolerance, find_kicks(circuit, closed))
         log.debug("linearised")
         varies = circuit.is_driven or oscillates
-        self.solver = SmallSignal(system, closed.times, rank, varies, oscillates)
+        edges = _in_pairs(closed.times) if is_sparing else closed.times
+        self.solver = SmallSignal(system, edges, rank, varies, oscillates)
 
     @cached_property
     def noise(self) -> list[NoiseSource]:
@@ -84,3 +94,12 @@ class Linearised:
                 "there. Choose a node that swings once a period."
             )
         return Output(weights, fundamental=fundamental)
+
+
+def _in_pairs(times: Array) -> Array:
+    """Join steps in twos. A step that is far shorter than the one before begins a clock edge."""
+    lengths, kept = np.diff(times).tolist(), [0]
+    while (step := kept[-1]) < len(lengths):
+        is_joined = step + 1 < len(lengths) and 1 / 3 < lengths[step + 1] / lengths[step] < 3
+        kept.append(step + 1 + is_joined)
+    return np.asarray(times[kept])

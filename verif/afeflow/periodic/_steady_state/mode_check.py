@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -54,7 +55,7 @@ def check_modes(steady: Steady, spectrum: Spectrum) -> Array:
     """Set the spectrum's errors, and return the slow modes whose error is ngspice's rounding.
 
     All modes are first tried at once on every other step, which mostly shows them close enough.
-    If not, they are tried on all the steps, and then those still in doubt one by one.
+    If not, they are tried on all the steps. Modes can mix, so those in doubt are tried alone.
     """
     orbit, errors = steady.shot.orbit, steady.errors
     sizes, allowed = np.abs(spectrum.multipliers), allowed_errors(spectrum.multipliers)
@@ -76,30 +77,38 @@ def check_modes(steady: Steady, spectrum: Spectrum) -> Array:
     def run_finely(state: Array) -> Orbit:
         return steady.integrator.aside(state, orbit, Grid.of(orbit))
 
+    def judge() -> None:
+        differences = np.abs(close - sizes) + np.abs(close - rough) / 3
+        spectrum.errors = _SAFETY * differences + ROUNDING
+        log.debug("multipliers: %s of the allowed error", (spectrum.errors / allowed).round(2))
+
+    @cache
+    def roughly_alone(mode: int) -> float:
+        return float(measured(coarse, np.array([mode]))[0]) if coarse else float(close[mode])
+
     rough, close, spectrum.errors[chosen] = sizes.copy(), sizes.copy(), np.inf
     coarse = errors and _Trial(errors.run, errors.again)
+    # Both grids locate an event alike, so the coarse one does not magnify that error.
+    always = chosen[: int(steady.circuit.has_moving_events)]
     if coarse:
         rough[chosen] = measured(coarse, chosen)
         spectrum.errors = _SAFETY * np.abs(rough - sizes) + ROUNDING
-        log.debug("multipliers: %s of the allowed error", (spectrum.errors / allowed).round(2))
-    # Both grids locate an event alike, so the coarse one does not magnify that error.
-    always = chosen[: int(steady.circuit.has_moving_events)]
+        if len(doubtful()) == 1 < len(chosen) and not len(always):
+            (lone,) = doubtful().tolist()
+            rough[lone] = roughly_alone(lone)
+            spectrum.errors = _SAFETY * np.abs(rough - sizes) + ROUNDING
     if not len(doubtful()) and not len(always):
         return always
-    fine = _Trial(run_finely(orbit.states[0]), run_finely)
-
-    def judge() -> None:
-        spectrum.errors = _SAFETY * (np.abs(close - sizes) + np.abs(close - rough) / 3) + ROUNDING
-        log.debug("finely: %s of the allowed error", (spectrum.errors / allowed).round(2))
-
+    fine = _Trial(steady.shot.run or run_finely(orbit.states[0]), run_finely)
     close[chosen] = measured(fine, chosen)
     judge()
-    for mode in np.union1d(doubtful(), always)[:, None] if len(chosen) > 1 else ():
+    for mode in np.union1d(doubtful(), always).tolist() if len(chosen) > 1 else ():
         together = spectrum.errors[mode]
-        close[mode] = measured(fine, mode)
-        rough[mode] = measured(coarse, mode) if coarse else close[mode]
+        if mode in always or abs(close[mode] - sizes[mode]) > allowed[mode] / 20:
+            (close[mode],) = measured(fine, np.array([mode]))
+        rough[mode] = roughly_alone(mode)
         judge()
-        if mode not in always and np.allclose(spectrum.errors[mode], together, rtol=0.01, atol=0):
+        if mode not in always and np.isclose(spectrum.errors[mode], together, rtol=0.01, atol=0):
             break  # the modes did not mix
     spectrum.doubts_only_the_steps = bool((np.abs(close - sizes) < allowed / 4).all())
     is_slow = (spectrum.errors > allowed) & (np.abs(1 - sizes) < _SLOW)

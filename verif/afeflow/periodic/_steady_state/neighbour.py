@@ -10,6 +10,7 @@ from typing import Self
 
 import numpy as np
 
+from afeflow._base.errors import SimulationError
 from afeflow._base.wave import Array
 from afeflow._spice.circuit.flat import parse_flat
 from afeflow.periodic._circuit.equations import Circuit
@@ -76,6 +77,18 @@ class Neighbour:
             and len(self.switches) == len(circuit.switches)
             and abs(self.start - circuit.start) < _SAME_PHASE * circuit.period
         )
+
+    def rest_of(self, integrator: Integrator) -> Orbit | None:
+        """Return another corner's operating point, if it can be reached from this one's."""
+        circuit = integrator.circuit
+        if not self.shift or circuit.reads_time:
+            return None
+        state = _vector(circuit, self.state) - _vector(circuit, self.shift)
+        try:
+            return integrator.come_to_rest(state, self._before(circuit))
+        except SimulationError as error:
+            log.debug("no operating point from the neighbour's: %s", error)
+            return None
 
     def shifted(self, circuit: Circuit, rest: Orbit | None) -> tuple[Array, Orbit]:
         """Guess for another corner. Its own operating point has its supply and biases already."""

@@ -47,12 +47,14 @@ class Shot:
     Attributes:
         residual: By how much ngspice's last run failed to close.
         step: The change of its start that `orbit` has been corrected for.
+        run: That run as it was, if running it again on its own steps would give the same.
     """
 
     orbit: Orbit
     tangent: Tangent
     residual: Array
     step: Array
+    run: Orbit | None = None
 
     def error(self, jacobian: Monodromy | None = None) -> Array:
         """Return how far each unknown is still off, by this Jacobian or by the search's own."""
@@ -97,7 +99,10 @@ class _Search:
             if self._tangent is None:
                 self._tangent = tangent_at(self._integrator, orbit, self._may_be_cheap)
                 self._is_fresh, self._measured_at = True, orbit.states[-1, :-1]
-            unchanged = Shot(orbit, self._tangent, residual, 0 * residual)
+            repeats = self._grid and not orbit.jumps.any() and not self._integrator.is_free_running
+            unchanged = Shot(
+                orbit, self._tangent, residual, 0 * residual, orbit if repeats else None
+            )
             if shot := self._finished(unchanged, settled, linear):
                 return shot
             gap = self._ruler.distance(residual, orbit)

@@ -87,7 +87,8 @@ def _starts(integrator: Integrator, known: Known) -> Iterator[Start]:
         elif pilot and pilot.move and pilot.fits(circuit):
             yield Start(*neighbour.following(circuit, pilot))
         else:
-            tried += [rest] if (rest := next(rests, None)) else []
+            if not (rest := neighbour.rest_of(integrator)):
+                tried += [rest] if (rest := next(rests, None)) else []
             yield Start(*neighbour.shifted(circuit, rest), rest)
     if integrator.is_free_running and (pushed := _pushed(integrator)):
         yield pushed
