@@ -30,9 +30,14 @@ def answer(solution: Solution, question: Question) -> Sweep:
             break
         may_refine, coarser, halved = round_ < _ROUNDS, halved, None
         on_edges = _noise_on_edges(solution.linear, sweep) if question.noisy else 0.0
+        sampling = sweep.sampling.sum(1).max()
+        if (
+            max(sweep.timing.max(), sweep.orbit.max(), sampling) > _TARGET
+            and solution.stop_sparing()
+        ):
+            continue
         if may_refine and sweep.timing.max() > _TARGET and steady.sharpen():
             continue
-        sampling = sweep.sampling.sum(1).max()
         if may_refine and sampling > 10 * _TARGET and steady.refine(_cuts(solution.linear, sweep)):
             continue
         noise_error = 0.0

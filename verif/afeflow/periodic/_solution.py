@@ -53,7 +53,7 @@ class Solution:
         self.steady = Steady(circuit, outputs, known, oscillates)
         self.tolerance = TOLERANCE if wants_gains or circuit.is_small else _TOLERANCE_FOR_MODES
         is_smooth = circuit.is_driven and not self.steady.shot.orbit.jumps.any()
-        self._may_spare = is_smooth and not circuit.is_small and not known.adds_mismatch
+        self._spares = is_smooth and not circuit.is_small and not known.adds_mismatch
         self._linear: Linearised | None = None
         self._coarser: tuple[Orbit, Linearised] | None = None  # with the orbit that it is for
         self._spectrum: Spectrum | None = None
@@ -83,6 +83,13 @@ class Solution:
         except SimulationError:
             return None
 
+    def stop_sparing(self) -> bool:
+        """Solve on all the orbit's steps from now on, and tell whether any were left out."""
+        linear, spared, self._spares = self.linear, self._spares, False
+        if spared:
+            linear.solver.add_edges(linear.stepped.times)
+        return spared
+
     def halve_steps(self) -> bool:
         """Cut every step of the orbit in two, if that can be afforded."""
         before = self.linear
@@ -103,8 +110,7 @@ class Solution:
             orbit = steady.errors.closed
         rank = len(steady.shot.tangent.matrix.core)
         oscillates = steady.integrator.is_free_running
-        is_sparing = self._may_spare and not steady.is_refined
-        return Linearised(self.circuit, orbit, tolerance, rank, oscillates, is_sparing=is_sparing)
+        return Linearised(self.circuit, orbit, tolerance, rank, oscillates, spares=self._spares)
 
     def _tangent(self, linear: Linearised) -> Tangent:
         steps, matrix = linear.solver.exact()
@@ -147,10 +153,9 @@ class Solution:
             if excess < 1 or round_ == _MODE_ROUNDS or (round_ > 2 and excess > 0.7 * last):
                 break
             last, leap = excess, leap / 4 if steady.shot.orbit.jumps.any() else LEAP
-            is_rough = self.tolerance > TOLERANCE or (self._may_spare and not steady.is_refined)
-            if is_rough and not spectrum.doubts_only_the_steps:
+            if (self.tolerance > TOLERANCE or self._spares) and not spectrum.doubts_only_the_steps:
                 self.tolerance = min(self.tolerance, TOLERANCE)
-                self._may_spare, self._linear = False, None
+                self._spares, self._linear = False, None
             elif not ((round_ < 2 and steady.sharpen(leap)) or steady.refine(2)):
                 break
         return spectrum

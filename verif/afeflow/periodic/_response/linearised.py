@@ -60,17 +60,17 @@ class Linearised:
         rank: int,
         oscillates: bool,
         *,
-        is_sparing: bool = False,
+        spares: bool = False,
     ) -> None:
-        """A sparing one starts from half the samples and steps, and relies on the estimates."""
+        """One that `spares` starts from half the samples and steps, and relies on the estimates."""
         self.circuit, self.tolerance, self.stepped = circuit, tolerance, orbit
         closed = orbit.closed()
-        slack = 1 if not is_sparing else 2 if tolerance <= TOLERANCE else 4
+        slack = 1 if not spares else 2 if tolerance <= TOLERANCE else 4
         self.orbit = through_edges(circuit, closed, slack * LINE)
         system = linearise(circuit, closed, self.orbit, tolerance, find_kicks(circuit, closed))
         log.debug("linearised")
         varies = circuit.is_driven or oscillates
-        edges = _in_pairs(closed.times) if is_sparing else closed.times
+        edges = _in_pairs(closed.times) if spares else closed.times
         self.solver = SmallSignal(system, edges, rank, varies, oscillates)
 
     @cached_property

@@ -66,6 +66,9 @@ class SmallSignal:
             self._exact_for = self._steps.edges
         return self._steps, self._jacobian
 
+    def add_edges(self, edges: Array) -> None:
+        self._steps = Steps(self.system, np.union1d(self._steps.edges, edges), like=self._steps)
+
     def _monodromy(self, rank: int) -> Monodromy:
         matrix = monodromy(self._steps, _RANK_TOLERANCE, rank)
         return matrix.pinned() if self._oscillates else matrix

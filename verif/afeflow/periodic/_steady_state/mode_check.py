@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Callable
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -54,67 +53,97 @@ def allowed_errors(multipliers: Array) -> Array:
 def check_modes(steady: Steady, spectrum: Spectrum) -> Array:
     """Set the spectrum's errors, and return the slow modes whose error is ngspice's rounding.
 
-    All modes are first tried at once on every other step, which mostly shows them close enough.
-    If not, they are tried on all the steps. Modes can mix, so those in doubt are tried alone.
+    The modes are first tried on every other step, which mostly shows them close enough. If not,
+    they are tried on all the steps.
     """
-    orbit, errors = steady.shot.orbit, steady.errors
-    sizes, allowed = np.abs(spectrum.multipliers), allowed_errors(spectrum.multipliers)
-    chosen = np.flatnonzero((sizes > _CHECKED) | (np.arange(len(sizes)) == 0))
-    if not len(chosen):
-        return chosen
-    reaches = Ruler(steady.circuit).volts(spectrum.sizes.T, orbit).max(1)
-    changes = spectrum.shapes.real / reaches
+    if not len(spectrum.multipliers):
+        return np.empty(0, int)
+    check, errors = _Check(steady, spectrum), steady.errors
+    if errors:
+        check.coarsely(_Trial(errors.run, errors.again))
+        if check.doubtful and errors.run is not errors.closed:
+            # A period that drifts ends on other capacitances, and that looks like growth.
+            check.coarsely(_Trial(errors.closed, errors.again))
+    # Both grids locate an event alike, so the coarse one does not magnify that error.
+    if errors and not check.doubtful and not steady.circuit.has_moving_events:
+        return np.empty(0, int)
+    orbit = steady.shot.orbit
 
-    def measured(trial: _Trial, modes: Array) -> Array:
-        nudge = _FIRM_NUDGE if steady.circuit.has_moving_events or len(modes) == 1 else _NUDGE
-        change, readers = nudge * changes[:, modes].sum(1), spectrum.readers[modes]
-        return np.asarray(np.abs((readers @ trial.effect(change)) / (readers @ change)))
-
-    def doubtful() -> Array:
-        excess = spectrum.errors / allowed
-        return np.asarray([k for k in np.argsort(-excess)[:_ALONE] if excess[k] > 1], int)
-
-    def run_finely(state: Array) -> Orbit:
+    def run(state: Array) -> Orbit:
         return steady.integrator.aside(state, orbit, Grid.of(orbit))
 
-    def judge() -> None:
-        differences = np.abs(close - sizes) + np.abs(close - rough) / 3
-        spectrum.errors = _SAFETY * differences + ROUNDING
-        log.debug("multipliers: %s of the allowed error", (spectrum.errors / allowed).round(2))
+    fine = _Trial(steady.shot.run or run(orbit.states[0]), run)
+    check.finely(fine)
+    return check.lost_in_rounding(fine)
 
-    @cache
-    def roughly_alone(mode: int) -> float:
-        return float(measured(coarse, np.array([mode]))[0]) if coarse else float(close[mode])
 
-    rough, close, spectrum.errors[chosen] = sizes.copy(), sizes.copy(), np.inf
-    coarse = errors and _Trial(errors.run, errors.again)
-    # Both grids locate an event alike, so the coarse one does not magnify that error.
-    always = chosen[: int(steady.circuit.has_moving_events)]
-    if coarse:
-        rough[chosen] = measured(coarse, chosen)
-        spectrum.errors = _SAFETY * np.abs(rough - sizes) + ROUNDING
-        if len(doubtful()) == 1 < len(chosen) and not len(always):
-            (lone,) = doubtful().tolist()
-            rough[lone] = roughly_alone(lone)
-            spectrum.errors = _SAFETY * np.abs(rough - sizes) + ROUNDING
-    if not len(doubtful()) and not len(always):
-        return always
-    fine = _Trial(steady.shot.run or run_finely(orbit.states[0]), run_finely)
-    close[chosen] = measured(fine, chosen)
-    judge()
-    for mode in np.union1d(doubtful(), always).tolist() if len(chosen) > 1 else ():
-        together = spectrum.errors[mode]
-        if mode in always or abs(close[mode] - sizes[mode]) > allowed[mode] / 20:
-            (close[mode],) = measured(fine, np.array([mode]))
-        rough[mode] = roughly_alone(mode)
+class _Check:
+    """Tries all modes at once, and then those in doubt one by one, since modes can mix."""
+
+    def __init__(self, steady: Steady, spectrum: Spectrum) -> None:
+        self._spectrum, self._has_moving_events = spectrum, steady.circuit.has_moving_events
+        self._sizes = sizes = np.abs(spectrum.multipliers)
+        self._allowed = allowed_errors(spectrum.multipliers)
+        self._chosen = np.flatnonzero((sizes > _CHECKED) | (np.arange(len(sizes)) == 0))
+        self._reaches = Ruler(steady.circuit).volts(spectrum.sizes.T, steady.shot.orbit).max(1)
+        self._changes = spectrum.shapes.real / self._reaches
+        self._coarse: _Trial | None = None
+        self._rough, self._was_alone = sizes.copy(), set[int]()
+
+    @property
+    def doubtful(self) -> list[int]:
+        excess = self._spectrum.errors / self._allowed
+        return [mode for mode in np.argsort(-excess)[:_ALONE].tolist() if excess[mode] > 1]
+
+    def coarsely(self, trial: _Trial) -> None:
+        self._coarse, self._was_alone = trial, set()
+        self._rough[self._chosen] = self._measured(trial, self._chosen)
+        self._judge(self._rough - self._sizes)
+        for mode in self.doubtful:
+            self._coarsely_alone(mode)
+            self._judge(self._rough - self._sizes)
+            if mode in self.doubtful:
+                break
+
+    def finely(self, trial: _Trial) -> None:
+        sizes, close, spectrum = self._sizes, self._sizes.copy(), self._spectrum
+
+        def judge() -> None:
+            steps = np.abs(close - self._rough) / 3 if self._coarse else 0
+            self._judge(np.abs(close - sizes) + steps)
+
+        close[self._chosen] = self._measured(trial, self._chosen)
         judge()
-        if mode not in always and np.isclose(spectrum.errors[mode], together, rtol=0.01, atol=0):
-            break  # the modes did not mix
-    spectrum.doubts_only_the_steps = bool((np.abs(close - sizes) < allowed / 4).all())
-    is_slow = (spectrum.errors > allowed) & (np.abs(1 - sizes) < _SLOW)
-    if not is_slow.any():
-        return chosen[:0]
-    tickle = _TICKLE * changes[:, chosen].sum(1)
-    rounding = np.abs(fine.effect(tickle) - spectrum.jacobian.times(tickle))
-    floors = _ROUNDINGS * (np.abs(spectrum.readers) @ rounding) * reaches / _NUDGE
-    return np.flatnonzero(is_slow & (spectrum.errors < floors))
+        always = [0] * self._has_moving_events
+        for mode in sorted({*self.doubtful, *always}) if len(self._chosen) > 1 else ():
+            together = spectrum.errors[mode]
+            (close[mode],) = self._measured(trial, np.array([mode]))
+            self._coarsely_alone(mode)
+            judge()
+            if mode not in always and abs(spectrum.errors[mode] / together - 1) < 0.01:
+                break  # the modes did not mix
+        spectrum.doubts_only_the_steps = bool((np.abs(close - sizes) < self._allowed / 4).all())
+
+    def lost_in_rounding(self, trial: _Trial) -> Array:
+        spectrum = self._spectrum
+        is_slow = (spectrum.errors > self._allowed) & (np.abs(1 - self._sizes) < _SLOW)
+        if not is_slow.any():
+            return np.empty(0, int)
+        tickle = _TICKLE * self._changes[:, self._chosen].sum(1)
+        rounding = np.abs(trial.effect(tickle) - spectrum.jacobian.times(tickle))
+        floors = _ROUNDINGS * (np.abs(spectrum.readers) @ rounding) * self._reaches / _NUDGE
+        return np.flatnonzero(is_slow & (spectrum.errors < floors))
+
+    def _coarsely_alone(self, mode: int) -> None:
+        if self._coarse and len(self._chosen) > 1 and mode not in self._was_alone:
+            self._was_alone.add(mode)
+            (self._rough[mode],) = self._measured(self._coarse, np.array([mode]))
+
+    def _measured(self, trial: _Trial, modes: Array) -> Array:
+        nudge = _FIRM_NUDGE if self._has_moving_events or len(modes) == 1 else _NUDGE
+        change, readers = nudge * self._changes[:, modes].sum(1), self._spectrum.readers[modes]
+        return np.asarray(np.abs((readers @ trial.effect(change)) / (readers @ change)))
+
+    def _judge(self, differences: Array) -> None:
+        self._spectrum.errors = errors = _SAFETY * np.abs(differences) + ROUNDING
+        log.debug("multipliers: %s of the allowed error", (errors / self._allowed).round(2))

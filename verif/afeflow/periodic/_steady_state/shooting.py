@@ -37,6 +37,7 @@ _LEAST_RETREAT = 0.04  # volts
 _SAME_BIAS = 1e-3  # volts
 _DAMPINGS = np.geomspace(10, LEAST_DAMPING, 37)  # the inverse of the step, in periods
 _HALVINGS = 6
+_CHEAP_TRIES = 4
 _PATIENCE = 8  # iterations without progress, before a longer period is suspected
 
 
@@ -85,9 +86,11 @@ class _Search:
         self._orbit, self._tangent = orbit, tangent
         self._grid, self._keeps_grid = grid, grid is not None
         self._radius = _FIRST_RADIUS
-        self._is_fresh, self._may_be_cheap = False, tangent is None or tangent.is_cheap
+        self._is_fresh = False
+        self._cheap_tries = _CHEAP_TRIES if tangent is None or tangent.is_cheap else 0
         self._measured_at = orbit.states[-1, :-1]  # by the end, fast nodes have left a poor start
-        self._miss = _UNTRIED_MISS
+        # A large circuit's Jacobian is trusted at first, as the exact one will confirm its step.
+        self._miss = _UNTRIED_MISS if self._circuit.is_small else _LEAST_MISS
         self._best: tuple[float, Shot] | None = None
         self._stalls = 0
 
@@ -97,7 +100,7 @@ class _Search:
             orbit = self._orbit
             residual = orbit.states[-1, :-1] - orbit.states[0, :-1]
             if self._tangent is None:
-                self._tangent = tangent_at(self._integrator, orbit, self._may_be_cheap)
+                self._tangent = tangent_at(self._integrator, orbit, self._cheap_tries > 0)
                 self._is_fresh, self._measured_at = True, orbit.states[-1, :-1]
             repeats = self._grid and not orbit.jumps.any() and not self._integrator.is_free_running
             unchanged = Shot(
@@ -165,7 +168,9 @@ class _Search:
         log.debug("  step %.1e over %.1e periods missed by %.2g", size, 1 / damping, miss)
         reach = self._reach(step - residual)
         was_cheap = tangent.is_cheap and (miss > 0.8 or (miss > 0.2 and size < 4 * NEAR))
-        self._may_be_cheap &= not was_cheap
+        if was_cheap:  # unless it was stale, or the step too long for any Jacobian
+            is_excused = size > 4 * NEAR or (not self._is_fresh and self._has_moved(orbit))
+            self._cheap_tries -= 1 if is_excused and not self._circuit.is_small else _CHEAP_TRIES
         if miss > 1.5 and reach > _LEAST_RETREAT:  # thrown far off, so go back
             self._radius = min(self._radius, reach) / 3
             self._tangent = tangent if self._is_fresh and not was_cheap else None
@@ -178,7 +183,9 @@ class _Search:
         if is_smooth and not self._is_fresh:
             # A node that the Jacobian takes for fast may have become slow, and then has no echo.
             miss = max(miss, ruler.distance(surprise, orbit) / size)
-        if was_cheap or (miss > 0.2 and self._has_moved(trial)):
+        # A cheap Jacobian of a large circuit costs less than the period that it may save.
+        most = 0.05 if tangent.is_cheap and not self._circuit.is_small else 0.2
+        if was_cheap or (miss > most and self._has_moved(trial)):
             self._tangent = None
         elif grid is self._grid and size > 20 * SETTLED and miss > (0.02 if is_smooth else 0.2):
             corrected = jacobian.corrected(step, step - residual, surprise)

@@ -39,7 +39,6 @@ class Steady:
     Attributes:
         shot: The orbit, with its Jacobian.
         is_at_rest: Whether it is the operating point, as there is no clock.
-        is_refined: Whether it has more steps than ngspice chose.
     """
 
     def __init__(
@@ -50,7 +49,6 @@ class Steady:
         self._outputs, self._known = outputs, known
         self._errors: tuple[Orbit, StepErrors | None] | None = None
         self._reclosed: Orbit | None = None
-        self.is_refined = False
         self._rest = None if circuit.is_driven or oscillates else self._at_rest()
         self.is_at_rest = self._rest is not None
         if self._rest:
@@ -95,7 +93,6 @@ class Steady:
             return False
         first = self.integrator.run(orbit.states[0], orbit, grid)
         self._close(first, self.shot.tangent, grid, linear)
-        self.is_refined = True
         return True
 
     def sharpen(self, leap: float = LEAP) -> bool:
@@ -112,7 +109,6 @@ class Steady:
             grid, orbit = finer, self.integrator.run(orbit.states[-1], orbit, finer)
         if grid:
             self._close(orbit, self.shot.tangent, grid)
-            self.is_refined = True
         return grid is not None
 
     def confirm(self, exact: Tangent) -> None:
