@@ -2,15 +2,17 @@
 
     python benchmarks/flagship_corner.py
 
-Both run `afeflow verify` on the design of that release, side by side with one worker each, so that
-they meet the same load. The nominal corner runs first, as the others start from it. Last, each
-solves one Monte Carlo sample, for its memory.
+Both run `afeflow verify` on the design of that release, side by side with one worker each. The one
+that finishes first runs again until the other is done, so that they meet the same load. The
+nominal corner runs first, as the others start from it. Last, each solves one Monte Carlo sample,
+for its memory.
 """
 
 import contextlib
 import json
 import os
 import shutil
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -64,24 +66,48 @@ class Flow(NamedTuple):
                 sys.exit(f"{' '.join(command)} failed:\n{log.read()[-2000:]}")
         return time.perf_counter() - start, peak / 1e6
 
+    def verify(self, *arguments: str) -> tuple[float, float]:
+        command = ["-m", "afeflow", "verify", str(self.design), "--level=device", "--jobs=1"]
+        return self.run(*command, *arguments, f"--out={self.folder / 'out'}")
+
     def corners(self, processes: list[str]) -> tuple[float, dict[str, float]]:
         """Return the seconds for each corner, and the values at the last."""
-        command = ["-m", "afeflow", "verify", str(self.design), "--level", "device", "--jobs", "1"]
-        command += ["--corners", "pvt", "--corner=vdd=3.3", "--corner=temp=27"]
-        command += [f"--corner=process={name}" for name in processes]
-        command += [*(f"--spec={name}" for name in SPECS), "--out", str(self.folder / "out")]
-        seconds, _ = self.run(*command)
+        seconds, _ = self.verify(
+            *("--corners=pvt", "--corner=vdd=3.3", "--corner=temp=27"),
+            *(f"--corner=process={name}" for name in processes),
+            *(f"--spec={name}" for name in SPECS),
+        )
         rows = json.loads((self.folder / "out/results.json").read_text())["results"]
         return seconds / len(processes), {row["spec"]: row["value"] for row in rows}
 
-    def sample(self) -> tuple[float, float]:
-        command = ["-m", "afeflow", "verify", str(self.design), "--level", "device", "--jobs", "1"]
-        return self.run(*command, "--sample=1", "--spec=gain_max", f"--out={self.folder / 'out'}")
+
+def side_by_side(flows: list[Flow], processes: list[str]) -> list[tuple[float, dict[str, float]]]:
+    """Return each flow's mean time for a corner, and its values. Every run has the same cache."""
+    finished: set[Flow] = set()
+
+    def repeat(flow: Flow) -> tuple[float, dict[str, float]]:
+        cache, start, times = flow.folder / "cache", flow.folder / "start", []
+        shutil.copytree(cache, start)
+        try:
+            while len(finished) < len(flows):
+                shutil.rmtree(cache)
+                shutil.copytree(start, cache)
+                seconds, values = flow.corners(processes)
+                if not times or finished == {flow}:  # a later run would be partly alone
+                    times.append(seconds)
+                finished.add(flow)
+        finally:
+            finished.add(flow)
+        shutil.rmtree(start)
+        return statistics.mean(times), values
+
+    with ThreadPoolExecutor() as pool:
+        return list(pool.map(repeat, flows))
 
 
 def main() -> None:
     built_in_pdk("gf180mcu").models()
-    with tempfile.TemporaryDirectory() as name, ThreadPoolExecutor() as pool:
+    with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         archive = folder / "release.tar"
         if subprocess.run(["git", "-C", ROOT, "archive", "-o", archive, RELEASE]).returncode:
@@ -92,12 +118,15 @@ def main() -> None:
             Flow(folder / "release/verif", design, folder / "old"),
             Flow(ROOT / "verif", design, folder / "new"),
         ]
+        for flow in flows:
+            (flow.folder / "cache").mkdir(parents=True)
         for processes in (["typical"], ["ff", "ss", "fs", "sf"]):
-            (before, old), (after, new) = pool.map(Flow.corners, flows, [processes] * 2)
+            (before, old), (after, new) = side_by_side(flows, processes)
             print(f"{', '.join(processes)}: {before:.1f} s a corner at {RELEASE}, ", end="")
             print(f"{after:.1f} s now, {before / after:.1f} x", flush=True)
             print(*(f"  {spec}: {old[spec]:.6g}, now {new[spec]:.6g}" for spec in SHOWN), sep="\n")
-        costs = pool.map(Flow.sample, flows)
+        with ThreadPoolExecutor() as pool:
+            costs = pool.map(lambda flow: flow.verify("--sample=1", "--spec=gain_max"), flows)
         for label, (seconds, megabytes) in zip((f"at {RELEASE}", "now"), costs, strict=True):
             print(f"a sample and its corner {label}: {seconds:.0f} s, {megabytes:.0f} MB")
 

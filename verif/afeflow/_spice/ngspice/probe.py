@@ -16,7 +16,7 @@ import numpy as np
 
 from afeflow._base.errors import SimulationError
 from afeflow._base.wave import Array
-from afeflow._spice.ngspice.rawfile import Reruns, scratch_folder
+from afeflow._spice.ngspice.rawfile import reruns
 from afeflow._spice.ngspice.session import session
 
 BUSES = 3
@@ -26,7 +26,8 @@ _UNSET_GENERATORS = ("idsw", "rsw", "1overfsw")
 _BUSY, _IDLE = (32, 24), (4, 48)
 _BUSY_FROM = 24  # biases
 
-_POWERS = np.vander(np.arange(1.0, 4) ** 2, increasing=True)
+_UNMIX = np.linalg.inv(np.vander(np.arange(1.0, 4) ** 2, increasing=True)).T
+_OMEGA = 2 * np.pi * np.arange(1, 4)
 # What each noise frequency weighs the buses by: each alone, then one mix twice. The mix gives
 # the relative signs, and its repeat the slope against frequency.
 _MIX = np.array([1.0, math.e, math.pi**2])
@@ -72,32 +73,25 @@ class Copy(NamedTuple):
 
 def currents(jobs: Sequence[Job], options: str) -> list[Array]:
     """Return the DC current into each measured pin, by bias and pin."""
-    results = [np.empty((len(biases), len(each.measured))) for each, biases in jobs]
-    for copy, values in _branch_readings(jobs, options, "op", 1):
-        results[copy.job][copy.rows] = values[..., 0]
-    return results
+    return [values[..., 0].real for values in _branch_readings(jobs, options, "op", 1)]
 
 
 def admittances(jobs: Sequence[Job], options: str) -> list[Array]:
     """Return G + jC at low frequency, by bias, measured pin and excited pin."""
-    results = [
-        np.empty((len(biases), len(each.measured), len(each.excited)), complex)
-        for each, biases in jobs
-    ]
-    unmix = np.linalg.inv(_POWERS).T
-    omega = 2 * np.pi * np.arange(1, 4)
-    for copy, values in _branch_readings(jobs, options, "ac lin 3 1 3", 3):
-        matrix = values.real @ unmix + 1j * ((values.imag / omega) @ unmix)
-        results[copy.job][copy.rows] = matrix[..., : len(copy.specimen.excited)]
+    results = []
+    for (specimen, _), values in zip(
+        jobs, _branch_readings(jobs, options, "ac lin 3 1 3", 3), strict=True
+    ):
+        rows, count = values.reshape(-1, BUSES), len(specimen.excited)
+        matrix = rows.real @ _UNMIX + 1j * ((rows.imag / _OMEGA) @ _UNMIX)
+        results.append(matrix.reshape(values.shape)[..., :count])
     return results
 
 
 def admittances_at(jobs: Sequence[Job], options: str, hertz: float) -> list[Array]:
     """Return the admittance from the one excited pin, by bias and measured pin."""
-    results = [np.empty((len(biases), len(each.measured)), complex) for each, biases in jobs]
-    for copy, values in _branch_readings(jobs, options, f"ac lin 1 {hertz!r} {hertz!r}", 1):
-        results[copy.job][copy.rows] = values[..., 0]
-    return results
+    analysis = f"ac lin 1 {hertz!r} {hertz!r}"
+    return [values[..., 0] for values in _branch_readings(jobs, options, analysis, 1)]
 
 
 def generators(jobs: Sequence[Job], options: str) -> list[dict[str, Generator]]:
@@ -149,16 +143,17 @@ def _decode(readings: Array, pins: int) -> Generator:
     return Generator(amplitudes[:, :pins], slope if abs(slope) > 0.01 else 0.0)
 
 
-def _branch_readings(
-    jobs: Sequence[Job], options: str, analysis: str, points: int
-) -> Iterator[tuple[Copy, Array]]:
-    """Yield each copy's currents by bias, measured pin and point."""
+def _branch_readings(jobs: Sequence[Job], options: str, analysis: str, points: int) -> list[Array]:
+    """Return each job's currents by bias, measured pin and point."""
+    results = [np.empty((len(rows), len(each.measured), points), complex) for each, rows in jobs]
     network = [*_drive_network(), f".{analysis}"]
     for copies, names, table in _readings(jobs, options, network, points):
         columns = {name: column for column, name in enumerate(names)}
-        for index, copy in enumerate(copies):
-            own = [columns[f"i(v{index}_{pin})"] for pin in copy.specimen.measured]
-            yield copy, -table[: len(copy.rows), :, own].transpose(0, 2, 1)
+        flows = -table.transpose(0, 2, 1)
+        for index, (job, specimen, rows) in enumerate(copies):
+            own = [columns[f"i(v{index}_{pin})"] for pin in specimen.measured]
+            results[job][rows.start :: rows.step] = flows[: len(rows), own]
+    return results
 
 
 def _readings(
@@ -167,10 +162,7 @@ def _readings(
     """Yield each deck's copies and variables, and the values by round, point and variable."""
     for copies in decks(jobs):
         session().load(_deck(copies, options, network))
-        reruns = Reruns(points)
-        with scratch_folder():
-            table = np.array([reruns.run() for _ in _rounds(jobs, copies)])
-        yield copies, reruns.names, table
+        yield copies, *reruns(_rounds(jobs, copies), points)
 
 
 def decks(jobs: Sequence[Job]) -> Iterator[list[Copy]]:
@@ -200,23 +192,18 @@ def _deck(copies: Sequence[Copy], options: str, network: Sequence[str]) -> str:
     return "\n".join([*lines, f".options {options} reltol=1e-6", ".end"])
 
 
-def _rounds(jobs: Sequence[Job], copies: Sequence[Copy]) -> Iterator[None]:
-    """Set every copy to its next bias, until all are done."""
-    command = session().library.ngSpice_Command
+def _rounds(jobs: Sequence[Job], copies: Sequence[Copy]) -> list[list[bytes]]:
+    """Return the commands that set every copy to its next bias, until all are done."""
     rounds: list[list[bytes]] = [[] for _ in range(max(len(copy.rows) for copy in copies))]
     for index, copy in enumerate(copies):
-        biases = jobs[copy.job][1][copy.rows]
+        biases = jobs[copy.job][1][copy.rows.start :: copy.rows.step]
         turns, pins = np.nonzero(np.diff(biases, axis=0, prepend=0.0))
         for turn, pin, volts in zip(
             turns.tolist(), pins.tolist(), biases[turns, pins].tolist(), strict=True
         ):
             # In brackets it is read as a number, and not worked out as an expression.
-            rounds[turn].append(b"alter v%d_%d = [ %r ]" % (index, pin, volts))
-    for commands in rounds:
-        for each in commands:
-            command(each)
-        yield
-        command(None)  # frees them, as ngspice keeps every command
+            rounds[turn].append(b"alter v%d_%d=[ %.17g ]" % (index, pin, volts))
+    return rounds
 
 
 def _times_f_squared(source: str, target: str) -> list[str]:

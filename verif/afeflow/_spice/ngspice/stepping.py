@@ -67,6 +67,7 @@ def transient(
     """
     stop = stops[-1]
     slack = stop * 1e-12
+    end = stop + max_step * 1e-2  # ngspice's last step can be a sliver that fails
     steps = 0
 
     def steer(time: float, step: Any, _last: float, redo: int, _id: int, at: int, _: Any) -> int:
@@ -74,8 +75,11 @@ def transient(
         steps += at == _NEW_STEP
         if steps > most_steps:
             step[0] = 0.0  # ngspice then gives up
-        elif at == _NEW_STEP and (index := bisect_right(stops, time + slack)) < len(stops):
-            gap = stops[index] - time
+        elif at == _NEW_STEP and time > stop - slack:
+            step[0] = end - time
+        elif at == _NEW_STEP:
+            gap = stops[bisect_right(stops, time + slack, hi=len(stops) - 1)] - time
+            step[0] = step[0] if time else first_step
             if abs(gap - step[0]) < slack:
                 pass  # ngspice's own breakpoint, which it must hit to the last bit
             elif only_stops or gap < step[0]:
@@ -88,10 +92,9 @@ def transient(
     callback = _Sync(steer)
     spice.library.ngSpice_Init_Sync(_NO_SOURCE, _NO_SOURCE, callback, None, None)
     try:
-        # The print step sets only the size of the first step, which is a hundredth of it.
-        # ngspice's last step can be a sliver that fails, so it falls after the last stop.
-        first, end = min(100 * first_step, stops[0]), stop + max_step * 1e-2
-        spice.command(f"tran {first!r} {end!r} 0 {max_step!r}{' uic' * (not settles)}", check=False)
+        # ngspice slows down at the print step, so that falls on a stop.
+        span = f"{stops[0]!r} {end!r} 0 {max_step!r}"
+        spice.command(f"tran {span}{' uic' * (not settles)}", check=False)
         errors = spice.errors
     finally:
         spice.library.ngSpice_Init_Sync(_NO_SOURCE, _NO_SOURCE, _NO_SYNC, None, None)

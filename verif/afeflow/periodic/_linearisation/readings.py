@@ -53,8 +53,9 @@ def plan(
             along = np.zeros(count)
         else:
             path, before, after, along = next(chords)
-            kept, position = np.unique([before, after], return_inverse=True)
-            before, after = position.reshape(2, count)
+            kept = before == np.arange(count)
+            position = np.cumsum(kept) - 1
+            before, after = position[before], position[after]
             points = path[kept, : len(device.inputs)].round(digits) + 0.0
         offsets = []
         for specimen in device.specimens:
@@ -64,8 +65,8 @@ def plan(
     jobs: list[Job] = []
     rows = {}
     for specimen, parts in wanted.items():
-        unique, inverse = np.unique(np.vstack(parts), axis=0, return_inverse=True)
-        rows[specimen] = len(jobs), inverse.ravel()
+        unique, inverse = _unique_rows(np.vstack(parts))
+        rows[specimen] = len(jobs), inverse
         jobs.append((specimen, unique))
     return jobs, [
         [
@@ -76,3 +77,13 @@ def plan(
         ]
         for device, (offsets, before, after, along) in zip(devices, places, strict=True)
     ]
+
+
+def _unique_rows(table: Array) -> tuple[Array, Array]:
+    """Return them with each row's place among them. numpy's own takes several times as long."""
+    order = np.lexsort(table.T[::-1]) if table.size else np.arange(len(table))
+    ranked = table[order]
+    is_new = np.append(True, (ranked[1:] != ranked[:-1]).any(1))
+    places = np.empty(len(table), int)
+    places[order] = np.cumsum(is_new) - 1
+    return ranked[is_new], places

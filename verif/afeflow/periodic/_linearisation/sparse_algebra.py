@@ -6,8 +6,7 @@ forwards. That is several times as fast.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -52,8 +51,7 @@ class _Matrix(NamedTuple):
         return _Matrix(starts[-1] - starts[::-1], last - self.indices[::-1], values, self.by_rows)
 
 
-@dataclass(frozen=True)
-class _Inverse:
+class _Inverse(NamedTuple):
     """Of (1 - lower) diagonal (1 - upper), with its rows and columns scaled and in an order."""
 
     rows: Array
@@ -65,8 +63,8 @@ class _Inverse:
     is_transposed: bool = False
 
     @property
-    def T(self) -> Self:
-        return replace(self, is_transposed=not self.is_transposed)
+    def T(self) -> "_Inverse":
+        return _Inverse(*self[:6], not self.is_transposed)
 
     @property
     def nbytes(self) -> int:

@@ -24,6 +24,7 @@ log = logging.getLogger(__name__)
 
 TOLERANCE = 1e-3  # of a device's admittance, where it is interpolated
 _NOISE_SLACK = 20
+_SPARING_LINE = 0.4  # volts
 
 
 @dataclass(frozen=True)
@@ -62,11 +63,10 @@ class Linearised:
         *,
         spares: bool = False,
     ) -> None:
-        """One that `spares` starts from half the samples and steps, and relies on the estimates."""
+        """One that `spares` starts from fewer samples and steps, and relies on the estimates."""
         self.circuit, self.tolerance, self.stepped = circuit, tolerance, orbit
         closed = orbit.closed()
-        slack = 1 if not spares else 2 if tolerance <= TOLERANCE else 4
-        self.orbit = through_edges(circuit, closed, slack * LINE)
+        self.orbit = through_edges(circuit, closed, _SPARING_LINE if spares else LINE)
         system = linearise(circuit, closed, self.orbit, tolerance, find_kicks(circuit, closed))
         log.debug("linearised")
         varies = circuit.is_driven or oscillates

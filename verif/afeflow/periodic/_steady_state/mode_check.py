@@ -60,10 +60,10 @@ def check_modes(steady: Steady, spectrum: Spectrum) -> Array:
         return np.empty(0, int)
     check, errors = _Check(steady, spectrum), steady.errors
     if errors:
-        check.coarsely(_Trial(errors.run, errors.again))
-        if check.doubtful and errors.run is not errors.closed:
+        check.coarsely(_Trial(errors.run, errors.again), _ALONE if errors.is_closed else 1)
+        if check.doubtful and not errors.is_closed:
             # A period that drifts ends on other capacitances, and that looks like growth.
-            check.coarsely(_Trial(errors.closed, errors.again))
+            check.coarsely(_Trial(errors.closed, errors.again), _ALONE)
     # Both grids locate an event alike, so the coarse one does not magnify that error.
     if errors and not check.doubtful and not steady.circuit.has_moving_events:
         return np.empty(0, int)
@@ -95,11 +95,11 @@ class _Check:
         excess = self._spectrum.errors / self._allowed
         return [mode for mode in np.argsort(-excess)[:_ALONE].tolist() if excess[mode] > 1]
 
-    def coarsely(self, trial: _Trial) -> None:
+    def coarsely(self, trial: _Trial, most_alone: int) -> None:
         self._coarse, self._was_alone = trial, set()
         self._rough[self._chosen] = self._measured(trial, self._chosen)
         self._judge(self._rough - self._sizes)
-        for mode in self.doubtful:
+        for mode in self.doubtful if len(self.doubtful) <= most_alone else ():
             self._coarsely_alone(mode)
             self._judge(self._rough - self._sizes)
             if mode in self.doubtful:

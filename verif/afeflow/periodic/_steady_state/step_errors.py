@@ -29,6 +29,7 @@ class StepErrors:
     Attributes:
         grid: Every other step of the orbit.
         run: A period on that grid.
+        is_closed: Whether that is the grid's own steady state.
         by_unknown: The rms error of each unknown.
         period: The relative error of an oscillator's period.
         at_outputs: The worst error of an output or the period, over the allowed one.
@@ -43,7 +44,9 @@ class StepErrors:
         drift = (self.run.states[-1] - orbit.states[-1])[:-1]
         self._lasting = lasting = shot.tangent.matrix.echo(drift, 1 + 1e-9)
         self._start = self.run.states[-1] + np.append(lasting, 0.0) * (np.abs(lasting).max() < 1)
-        if (circuit.is_small or integrator.is_free_running) and np.abs(lasting).max() < 1:
+        is_followed = circuit.is_small or integrator.is_free_running
+        self.is_closed = bool(is_followed and np.abs(lasting).max() < 1)
+        if self.is_closed:
             # Following it round shows an error of phase too.
             self.run, self._lasting = self.closed, 0 * lasting
         stretch = orbit.times[-1] / self.run.times[-1]
@@ -93,7 +96,7 @@ class StepErrors:
                 sags = np.maximum(bends[1:], bends[:-1]) * lengths**2 / 4
                 growth = np.abs(np.diff(self._change @ weights))[holder]
                 excess = np.maximum(excess, np.maximum(sags, growth) / allowed)
-        return np.asarray(np.ceil(np.sqrt(6 * excess)).clip(1, 8).astype(int))
+        return np.asarray(np.ceil(np.sqrt(3 * excess)).clip(1, 8).astype(int))
 
     def _is_current(self, weights: Array) -> bool:
         return bool(weights[len(self._integrator.circuit.nodes) :].any())
