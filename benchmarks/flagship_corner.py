@@ -86,7 +86,8 @@ def side_by_side(flows: list[Flow], processes: list[str]) -> list[tuple[float, d
     finished: set[Flow] = set()
 
     def repeat(flow: Flow) -> tuple[float, dict[str, float]]:
-        cache, start, times = flow.folder / "cache", flow.folder / "start", []
+        cache, start = flow.folder / "cache", flow.folder / "start"
+        times: list[float] = []
         shutil.copytree(cache, start)
         try:
             while len(finished) < len(flows):
