@@ -89,12 +89,14 @@ class SarModel:
         Each row of `weight_errors` is one converter's relative errors, added to this one's.
         """
         shifts = weight_errors * self.weights / self.attenuation
-        levels = self.trial_levels()[1:] + shifts @ CODE_BITS[1:].T
-        levels -= levels[:, :1]
-        levels *= (CODES - 2) / levels[:, -1:]
-        levels -= np.arange(CODES - 1)  # now the INL
-        worst = np.maximum(np.abs(levels).max(axis=1), np.abs(np.diff(levels)).max(axis=1))
-        return float(np.mean(worst < 1))
+        own, bits = self.trial_levels()[1:], CODE_BITS[1:].T.astype(float)
+        own, bits, ideal = own - own[0], bits - bits[:, :1], np.arange(CODES - 1.0)
+        linear = 0
+        for some in np.array_split(shifts, 1 + len(shifts) // 16):  # so few stay in the cache
+            levels = own + some @ bits
+            inl = levels * ((CODES - 2) / levels[:, -1:]) - ideal
+            linear += int(((np.abs(inl).max(1) < 1) & (np.abs(np.diff(inl)).max(1) < 1)).sum())
+        return linear / len(shifts)
 
 
 def lowest_bit(code: int) -> int:

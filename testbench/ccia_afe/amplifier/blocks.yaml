@@ -14,7 +14,6 @@ simulations:
       period: 1m
       freq: {start: 1, stop: 10meg, per_decade: 20}
       loops: {main: "xstage.xamp:outp, xstage.xamp:outn"}
-      warm_start: false
   input_range: {bench: input_range.cir}
   rf_voltage: {bench: pseudo_resistor_voltage.cir}
   rf_temperature: {bench: pseudo_resistor_temperature.cir}

@@ -2,7 +2,7 @@
 simulations:
   lpf_100: {bench: response.cir, params: {cut_code: 1}}
   lpf_200: {bench: response.cir, params: {cut_code: 13}}
-  lpf_trimmed: {bench: response.cir, python: "trim.py:trim"}
+  lpf_trimmed: {bench: gain.cir, python: "trim.py:trim"}
   lpf_loaded: {bench: settling.cir}
   lpf_sine: {bench: distortion.cir}
   lpf_follower:

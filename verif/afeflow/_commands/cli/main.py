@@ -1,5 +1,7 @@
 """The `afeflow` program: gathers the commands and turns errors into exit statuses."""
 
+import atexit
+import gc
 import importlib
 import os
 import pkgutil
@@ -59,6 +61,8 @@ def _keep_sentences_whole(app: typer.Typer) -> None:
 
 def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its threads only slow the start
+    gc.set_threshold(50_000)  # imports and netlists make many small objects, and little garbage
+    atexit.register(gc.freeze)  # a last collection would take a tenth of a second
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         build_app()(prog_name="afeflow")

@@ -59,6 +59,15 @@ def first_shot(integrator: Integrator, known: Known) -> tuple[Shot, Orbit | None
     raise min(errors, key=lambda each: each[0])[1]
 
 
+def resting_hints(integrator: Integrator, known: Known) -> Iterator[list[str]]:
+    """Yield the cards with which to look for the operating point of a circuit with no clock."""
+    circuit, neighbour = integrator.circuit, known.neighbour
+    if neighbour and neighbour.fits(circuit) and (near := neighbour.rest_of(integrator)):
+        volts = zip(circuit.nodes, near.states[0].tolist(), strict=False)
+        yield [f".nodeset v({node})={value!r}" for node, value in volts]
+    yield [hint.replace(".ic", ".nodeset", 1) for hint in circuit.netlist.hints]
+
+
 def _shoot_from(integrator: Integrator, start: Start) -> Shot:
     circuit, (state, before, _) = integrator.circuit, start
     guess = circuit.period

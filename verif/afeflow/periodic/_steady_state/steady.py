@@ -1,5 +1,6 @@
 """From a circuit to an orbit that closes and is finely enough sampled."""
 
+import contextlib
 import logging
 from collections.abc import Mapping
 from dataclasses import replace
@@ -18,7 +19,7 @@ from afeflow.periodic._orbit.orbit import Orbit
 from afeflow.periodic._steady_state.neighbour import Neighbour
 from afeflow.periodic._steady_state.ruler import Ruler, amount
 from afeflow.periodic._steady_state.shooting import Shot, shoot
-from afeflow.periodic._steady_state.starts import Known, first_shot
+from afeflow.periodic._steady_state.starts import Known, first_shot, resting_hints
 from afeflow.periodic._steady_state.step_errors import LEAST_ERROR, StepErrors
 from afeflow.periodic._steady_state.tangent import Tangent, tangent_at
 
@@ -141,11 +142,10 @@ class Steady:
         self.circuit.period = float(self.shot.orbit.times[-1])
 
     def _at_rest(self) -> Orbit | None:
-        hints = [hint.replace(".ic", ".nodeset", 1) for hint in self.circuit.netlist.hints]
-        try:
-            return self.integrator.at_rest(hints, exact=True)
-        except SimulationError:
-            return None
+        for hints in resting_hints(self.integrator, self._known):
+            with contextlib.suppress(SimulationError):
+                return self.integrator.at_rest(hints, exact=True)
+        return None
 
     def refine_waves(self) -> None:
         """Cut where the outputs seem to need it and, once that stops helping, everywhere."""
