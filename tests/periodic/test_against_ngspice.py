@@ -41,6 +41,17 @@ def test_still_circuit_equals_ac_and_noise(circuit, plain_ngspice, params, stop)
     assert [text.split()[0] for text in noise.warnings] == ["[noiseless-resistor]"]
 
 
+@pytest.mark.parametrize("length", ["1.5u", "2u", "2.5u"])
+def test_transistor_has_ngspices_bin_even_on_a_bound(plain_ngspice, length):
+    card = ".model n.{} nmos level=54 version=4.8 lmin={}u lmax={}u wmin=1u wmax=9u vth0={}\n"
+    bins = card.format(0, 1, 2, 0.4) + card.format(1, 2, 3, 0.8)
+    stage = f"vin in 0 dc 1 ac 1\nvdd vdd 0 3\nr1 vdd out 1k\nm1 out in 0 0 n w=4u l={length}"
+    deck = f"bins\n{bins}{stage}\n.end"
+    ((_, gain, _),) = plain_ngspice(deck, "ac lin 1 1 1", "wrdata gain v(out)")
+    response = pac(deck, period=1, output="v(out)", inputs="vin", freq=1)
+    assert response.gain[0] == pytest.approx(gain[0], rel=1e-3)
+
+
 def test_table_source_has_ngspices_rounded_corners(plain_ngspice):
     deck = "table\nvin in 0 dc 0.97 ac 1\ne1 out 0 table {v(in)} = (0,0) (1,1) (1.5,4)\n.end"
     ((_, gain, _),) = plain_ngspice(deck, "ac lin 1 1 1", "wrdata gain v(out)")

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from afeflow import SimulationError, measures
-from afeflow.periodic import pac, pnoise, pss
+from afeflow.periodic import pac, pss
 
 DIVIDER = """a flip-flop that halves its clock
 .subckt nand a b y vdd
@@ -68,16 +68,6 @@ def test_slow_switch_leaves_the_ripple_of_a_fine_transient(gf180_transient):
     wave = gf180_transient(timed).v("out")
     steady = pss(SLOW_SWITCH, period="400n", output="v(out)", pdk="gf180mcu")
     assert steady.ripple() == pytest.approx(np.ptp(wave.y), rel=5e-3)
-
-
-def test_clock_drivers_noise_is_the_same_in_a_large_circuit(circuit):
-    """A small circuit has its edges resolved from the start, and a large one only if they count."""
-    small = circuit("moved_edge").read_text()
-    ladder = "".join(f"ridle{k} idle{k} idle{k + 1} 1k\n" for k in range(70))
-    large = small.replace(".end\n", f"{ladder}vidle idle0 0 0\nrlast idle70 0 1k\n.end\n")
-    asked = {"period": "100u", "output": "v(out)", "inputs": "vin", "freq": 100, "pdk": "gf180mcu"}
-    first, second = (pnoise(deck, **asked) for deck in (small, large))
-    assert second.output_density[0] == pytest.approx(first.output_density[0], rel=0.02)
 
 
 def test_error_estimates_bound_the_errors_of_the_shared_cases(project, shared):

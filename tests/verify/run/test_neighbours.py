@@ -117,3 +117,15 @@ def test_a_bench_with_parameters_follows_its_pilot_to_the_same_answer(project):
     outcome = sweep(design, {"supply": ["3"]}, cache=False)
     assert outcome.simulated == 4  # itself and the pilot, each here and at nominal
     assert outcome.results[0].value == pytest.approx(3 * 40 / 44, rel=1e-3)
+
+
+@pytest.mark.parametrize("drive", ["{supply}", "pulse({supply} {0.9*supply} 1u 1u 1u 3u 10u)"])
+def test_a_corner_from_its_neighbour_is_the_corner_from_rest(project, drive):
+    stack = "r1 in out {r}\nd1 out mid d\nd2 mid 0 d\nc1 out 0 1u\n.model d d"
+    project.write("b.cir", f"diodes\n.param r=10k supply=1\nvin in 0 {drive}\n{stack}\n")
+    warm, cold = (
+        sweep(project.design(SIMULATION % more + SWEEP, level=LEVEL), cache=False).results
+        for more in ("", ", warm_start: false")
+    )
+    assert len({round(each.value, 3) for each in cold}) == 6
+    assert [each.value for each in warm] == pytest.approx([each.value for each in cold], abs=1e-4)

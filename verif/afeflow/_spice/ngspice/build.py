@@ -54,19 +54,20 @@ def build(netlist: Netlist, *, with_outputs: bool = False, as_run: bool = False)
     if wnflag := netlist.setting("wnflag") or "1" * ("hs" in (netlist.setting("ngbehavior") or "")):
         circuit.options.setdefault("wnflag", wnflag)
     circuit.doubts = said
-    _settle_bins(circuit)
+    with contextlib.suppress(InputError):  # a size that only ngspice can read
+        _settle_bins(circuit)
     return circuit
 
 
 def _settle_bins(circuit: FlatCircuit) -> None:
     spice = session()
-    spice.command("set altshow")  # which gives names whole
     for element in circuit.elements:
         if element.kind == "m" and len(circuit.models_of(element)) > 1:
+            spice.command("set altshow")  # which gives names whole
             shown = "\n".join(spice.command(f"show {element.name} : w", check=False))
+            spice.command("unset altshow")
             if len(names := re.findall(r"model += (\S+)", shown)) == 1:
                 circuit.settle_bin(element, names[0])
-    spice.command("unset altshow")
 
 
 def listing() -> list[str]:

@@ -1,0 +1,34 @@
+"""A large circuit starts from fewer steps and samples, and must come to a small one's answer."""
+
+import numpy as np
+import pytest
+
+from afeflow.periodic import pnoise
+
+KIT = {"pdk": "gf180mcu"}
+CASES = {
+    "moved_edge": {"period": "100u", "output": "v(out)", "freq": 100, **KIT},
+    "mos_chopper": {"period": "250u", "output": "v(op,on)", "freq": [1, 100], **KIT},
+    "mos_sampler": {"period": "4u", "output": "v(out)", "freq": "1k", "sample_at": "3u", **KIT},
+    "latch": {"period": "50n", "output": "v(outp,outn)", "freq": "1k", **KIT},
+    "rectifier": {"period": "100u", "output": "v(out)", "freq": [10, "3k"]},
+    "bipolar_mixer": {"period": "1u", "output": "v(out)", "freq": "100k"},
+}
+
+
+def enlarged(deck):
+    ladder = "".join(f"ridle{k} idle{k} idle{k + 1} 1k\n" for k in range(70))
+    return deck.replace(".end\n", f"{ladder}vidle idle0 0 0\nrlast idle70 0 1k\n.end\n")
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_the_error_estimates_cover_the_difference(circuit, name):
+    deck = circuit(name).read_text()
+    small, large = (pnoise(each, inputs="vin", **CASES[name]) for each in (deck, enlarged(deck)))
+    assert len(large.steady_state.waves) > 70
+    assert np.abs(large.gain / small.gain - 1).max() < large.gain_error + small.gain_error < 0.01
+    assert large.output_density == pytest.approx(small.output_density, rel=0.01)
+    if small.sampled:
+        assert large.sampled.rms == pytest.approx(small.sampled.rms, rel=0.01)
+    for ours, theirs in zip(large.steady_state.modes[:1], small.steady_state.modes, strict=False):
+        assert abs(abs(ours.multiplier) - abs(theirs.multiplier)) < ours.error + theirs.error + 1e-6
