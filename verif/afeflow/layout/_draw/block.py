@@ -13,14 +13,11 @@ from afeflow.layout._draw.diodes import lacking_diode
 from afeflow.layout._draw.rows import Routed, TileRow, draw_row, route
 from afeflow.layout._draw.spine import Trunk, spine
 from afeflow.layout._draw.tile import Exposure, Job, Pin, Tile, summed
-from afeflow.layout._process.technology import Technology
 
 _EDGE = 1.5
 
 
-def block(
-    job: Job, technology: Technology, rows: Sequence[TileRow], is_top: bool, is_centred: bool
-) -> Tile:
+def block(job: Job, rows: Sequence[TileRow], is_top: bool, is_centred: bool) -> Tile:
     """`is_centred` puts its axis in the middle of the tile."""
     if any(row.centre and row.centre.is_tall for row in rows[:-1]):
         raise InputError("capacitors or a block can be the centre of a block's last row only.")
@@ -42,7 +39,7 @@ def block(
         spans = _trunk_spans(routed, trunks, ports)
         exposure = _exposure(routed, trunks, spans)
         finished = {net: each for net, each in exposure.items() if is_top or net not in ports}
-        if not _add_diodes(job, technology, rows, routed, finished):
+        if not _add_diodes(job, rows, routed, finished):
             break
 
     placed = [each for row in routed for each in row.placed]
@@ -117,7 +114,6 @@ def _exposure(
 
 def _add_diodes(
     job: Job,
-    technology: Technology,
     rows: Sequence[TileRow],
     routed: Sequence[Routed],
     finished: Mapping[str, Exposure],
@@ -125,7 +121,7 @@ def _add_diodes(
     """Note what each row lacks against antennas. `finished` are the nets that end in this block."""
     upper = {
         net: max(
-            lacking_diode(technology, f"metal{n}", outline, e.gate, e.diode)
+            lacking_diode(job.technology, f"metal{n}", outline, e.gate, e.diode)
             for n, outline in ((4, e.metal4), (5, e.metal5))
         )
         for net, e in finished.items()
@@ -136,7 +132,7 @@ def _add_diodes(
         for net, track in {**done.below.tracks, **done.above.tracks}.items():
             own = near[net]
             outline = own.metal3 + 2 * (track.right - track.left)
-            lack = lacking_diode(technology, "metal3", outline, own.near_gate, own.near_diode)
+            lack = lacking_diode(job.technology, "metal3", outline, own.near_gate, own.near_diode)
             if (lack := max(lack, upper.pop(net, 0.0))) and net != job.ground:
                 row.diodes[net] = row.diodes.get(net, 0.0) + lack + PAD / 10
                 is_changed = True

@@ -32,7 +32,7 @@ from afeflow.layout._draw.resistors import resistor
 from afeflow.layout._draw.rows import TileRow
 from afeflow.layout._draw.tile import Job, Tile
 from afeflow.layout._draw.transistors import transistor_row
-from afeflow.layout._process.technology import Process, load_technology
+from afeflow.layout._process.technology import Process
 
 _SIDES = re.compile(r"\(([^|()]*)\|([^|()]*)\)")
 _OWN_RING_FROM = 4  # fingers
@@ -103,7 +103,7 @@ def draw(
     for net in sorted(inner.keys() - subcircuit.pins):
         canvas.label(2, foundry_name(net), *inner[net])
     if fill:
-        add_fill(canvas, job.canvas("fill").cell, builder.technology)
+        add_fill(canvas, job.canvas("fill").cell, job.technology)
     return canvas.cell
 
 
@@ -111,7 +111,6 @@ class _Builder:
     """`side` is 0 in a left half, and 1 in a right one."""
 
     def __init__(self, job: Job) -> None:
-        self.technology = load_technology(job.process.name)
         self.drawn: Counter[str] = Counter()
         self._job = job
 
@@ -122,7 +121,7 @@ class _Builder:
         if not plan.rows:
             raise InputError("a block needs a row.")
         rows = [self._row(row, prefix, side) for row in plan.rows]
-        return block(self._job, self.technology, rows, is_top, is_centre)
+        return block(self._job, rows, is_top, is_centre)
 
     def _row(self, row: Row | Mirror, prefix: str, side: int) -> TileRow:
         if not isinstance(row, Row | Mirror):
@@ -181,7 +180,7 @@ class _Builder:
         raise InputError(f"a row cannot hold a {type(part).__name__}.")
 
     def _resistors(self, device: Device, height: float) -> list[Tile]:
-        tile = resistor(self._job, device, self.technology.devices[device.model], height)
+        tile = resistor(self._job, device, self._job.technology.devices[device.model], height)
         return [replace(tile, uses=Counter(device.nets)), *[tile] * (device.copies - 1)]
 
     def _transistors(self, devices: Sequence[Device]) -> list[Tile]:
@@ -193,7 +192,7 @@ class _Builder:
         return [
             self._matched(group, fingers.folded(group[0]))
             if len(key) == 1
-            else transistor_row(self._job, self.technology, group, fingers.side_by_side(group))
+            else transistor_row(self._job, group, fingers.side_by_side(group))
             for key, group in groups.items()
         ]
 
@@ -201,10 +200,10 @@ class _Builder:
         # Under one native marker all diffusion must be on the transistor's nets.
         if not self._is_native(devices[0]):
             row = fingers.with_dummies(row, devices[0].nets[3])
-        return transistor_row(self._job, self.technology, devices, row)
+        return transistor_row(self._job, devices, row)
 
     def _is_native(self, device: Device) -> bool:
-        return "nat" in self.technology.devices[device.model].markers
+        return "nat" in self._job.technology.devices[device.model].markers
 
     def _find(self, names: Sequence[str], kind: str, prefix: str, side: int) -> list[Device]:
         """With no names, all devices of that kind below the prefix."""

@@ -4,9 +4,9 @@ import math
 
 import gdstk
 
+from afeflow.layout._klayout.model import Point
 from afeflow.layout._process.technology import Process
 
-Point = tuple[float, float]
 Box = tuple[float, float, float, float]  # left, bottom, right, top
 
 # With this margin on all sides, a via may sit anywhere along a wire.

@@ -11,7 +11,7 @@ import gdstk
 
 from afeflow.layout._cell.schematic import Subcircuit
 from afeflow.layout._draw.canvas import Canvas
-from afeflow.layout._process.technology import Process
+from afeflow.layout._process.technology import Process, Technology, load_technology
 
 # Enough between two wells at different potentials, or two areas of thick oxide.
 TILE_GAP = 2.0
@@ -90,6 +90,10 @@ class Job:
     def canvas(self, kind: str) -> Canvas:
         self._count += 1
         return Canvas(f"{self.subcircuit.name}_{kind}{self._count}", self.process)
+
+    @cached_property
+    def technology(self) -> Technology:
+        return load_technology(self.process.name)
 
     @cached_property
     def _uses(self) -> Counter[str]:

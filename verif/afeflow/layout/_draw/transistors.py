@@ -16,7 +16,6 @@ from afeflow.layout._draw.diodes import longest_wire
 from afeflow.layout._draw.fingers import Finger, Fingers
 from afeflow.layout._draw.guard import RING, TAP, guard_ring
 from afeflow.layout._draw.tile import Exposure, Job, Pin, Tile, summed
-from afeflow.layout._process.technology import Technology
 
 # These serve thick oxide as well as thin.
 _TO_GATE = 0.5  # from the middle of a contact
@@ -41,10 +40,8 @@ class _Column(NamedTuple):
     island: int = 0
 
 
-def transistor_row(
-    job: Job, technology: Technology, devices: Sequence[Device], fingers: Fingers
-) -> Tile:
-    kind = technology.devices[devices[0].model]
+def transistor_row(job: Job, devices: Sequence[Device], fingers: Fingers) -> Tile:
+    kind = job.technology.devices[devices[0].model]
     canvas, snap = job.canvas("mos"), job.process.snap
     row = [f._replace(width=snap(f.width), length=snap(f.length)) for f in fingers.row]
     is_well, is_native = "nwell" in kind.terminals, "nat" in kind.markers
@@ -85,7 +82,7 @@ def transistor_row(
         end = WIRE / 2 - height if is_below else -WIRE / 2
         canvas.wire(2, (column.x, start), (column.x, end))
         gate = column.width * column.length * fingers.decks
-        longest = longest_wire(technology, "metal2", gate) if gate else math.inf
+        longest = longest_wire(job.technology, "metal2", gate) if gate else math.inf
         pins.append(Pin(column.net, column.x, is_below, longest - abs(end - start)))
     for marker in kind.markers:
         inset = margin - _NATIVE_MARGIN if marker == "nat" else 0.0
