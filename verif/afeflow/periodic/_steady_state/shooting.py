@@ -124,7 +124,11 @@ class _Search:
         if distance < settled:
             return shot
         allowed = max(linear, LINEAR_DOUBT / max(self._miss, _LEAST_MISS))
-        if distance < allowed and not orbit.jumps.any() and not self._integrator.is_free_running:
+        # What one period forgets, such as a floating node's charge, may be further off.
+        is_brief = not self._circuit.is_small and distance < NEAR
+        lasting = ruler.distance(newton - shot.residual, orbit) if is_brief else distance
+        is_near = min(lasting, distance) < allowed
+        if is_near and not orbit.jumps.any() and not self._integrator.is_free_running:
             changes = shot.tangent.along(newton, orbit.times)
             # A gain within the period can make much of a small step. An edge that moves does not.
             mean = np.gradient(orbit.times) @ np.abs(changes) / orbit.times[-1]
