@@ -8,20 +8,17 @@ nominal corner runs first, as the others start from it. Last, each solves one Mo
 for its memory.
 """
 
-import contextlib
 import json
-import os
 import shutil
 import statistics
 import subprocess
 import sys
 import tempfile
-import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
 
-import psutil
+from _cost import Cost, cost
 
 from afeflow._spice.kits.built_in import built_in_pdk
 
@@ -50,25 +47,10 @@ class Flow(NamedTuple):
     design: Path
     folder: Path
 
-    def run(self, *arguments: str) -> tuple[float, float]:
-        """Return the seconds that Python takes, and the most megabytes in any of its processes."""
+    def verify(self, *arguments: str) -> Cost:
         own = {"PYTHONPATH": str(self.source), "AFEFLOW_CACHE": str(self.folder / "cache")}
-        start, peak = time.perf_counter(), 0
-        with tempfile.TemporaryFile("w+") as log:
-            command = [sys.executable, *arguments]
-            process = psutil.Popen(command, env=os.environ | own, stdout=log, stderr=log)
-            while process.poll() is None:
-                with contextlib.suppress(psutil.Error):
-                    peak = max([peak, *(p.memory_info().rss for p in process.children(True))])
-                time.sleep(0.05)
-            log.seek(0)
-            if process.returncode:
-                sys.exit(f"{' '.join(command)} failed:\n{log.read()[-2000:]}")
-        return time.perf_counter() - start, peak / 1e6
-
-    def verify(self, *arguments: str) -> tuple[float, float]:
-        command = ["-m", "afeflow", "verify", str(self.design), "--level=device", "--jobs=1"]
-        return self.run(*command, *arguments, f"--out={self.folder / 'out'}")
+        command = [sys.executable, "-m", "afeflow", "verify", str(self.design), "--level=device"]
+        return cost([*command, "--jobs=1", *arguments, "--out=out"], self.folder, own)
 
     def corners(self, processes: list[str]) -> tuple[float, dict[str, float]]:
         """Return the seconds for each corner, and the values at the last."""

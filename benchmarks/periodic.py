@@ -2,18 +2,18 @@
 
     python benchmarks/periodic.py
 
-Times are CPU seconds of the whole `afeflow pnoise` process and its worker. Two seconds is the
+Times are those of the whole `afeflow pnoise` command, which uses one core. Two seconds is the
 least that resolves a 3 Hz corner, and gives no noise at all. That transient is scaled from the
 difference between two short ones, which leaves out its loading and operating point. It runs at
 the orbit's own tolerances and largest step, and again with only the netlist's options.
 """
 
-import os
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
 from typing import NamedTuple
+
+from _cost import Cost, cost
 
 from afeflow._spice.kits.built_in import built_in_pdk
 from afeflow._spice.netlist.draws import at_mean
@@ -29,8 +29,7 @@ SAME_TOLERANCES = (
     ".options method=gear reltol=1e-6 vntol=1e-8 abstol=1e-12 chgtol=1e-14 "
     f"trtol={TRUNCATION / 1e-6:g}"
 )
-# The worker's fork is waited for by a process that is then killed, so its use would go uncounted.
-IN_ONE_PROCESS = {"AFEFLOW_WORKER": "1", "OPENBLAS_NUM_THREADS": "1"}
+SHORT, REPEATS = 8.0, 5  # a run of fewer seconds is repeated, and the median taken
 
 
 class Case(NamedTuple):
@@ -42,23 +41,13 @@ class Case(NamedTuple):
     baseline_periods: int = 0
 
 
-class Cost(NamedTuple):
-    seconds: float
-    megabytes: float
-
-
-def cost(command: list[str], folder: Path, environment: dict[str, str]) -> Cost:
-    with (folder / "log").open("w+") as log:
-        process = subprocess.Popen(
-            command, cwd=folder, stdout=log, stderr=log, env=os.environ | environment
-        )
-        _, status, usage = os.wait4(process.pid, 0)
-        process.returncode = os.waitstatus_to_exitcode(status)
-        log.seek(0)
-        said = log.read()
-    if process.returncode or "aborted" in said:
-        sys.exit(f"{' '.join(command)} failed:\n{said[-2000:]}")
-    return Cost(usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
+def typical_cost(command: list[str], folder: Path) -> Cost:
+    # Compiled modules are kept, as they are in an installed package.
+    own = {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": str(folder / "compiled")}
+    costs = [cost(command, folder, own)]
+    if costs[0].seconds < SHORT:
+        costs += [cost(command, folder, own) for _ in range(REPEATS - 1)]
+    return sorted(costs)[len(costs) // 2]
 
 
 def periodic(case: Case, folder: Path) -> Cost:
@@ -66,12 +55,7 @@ def periodic(case: Case, folder: Path) -> Cost:
     command = [sys.executable, "-m", "afeflow", "pnoise", "deck.cir", "--pdk", "gf180mcu", "--json"]
     command += ["--period", str(case.period), "--output", case.output]
     command += ["--input", case.source, "--freq", FREQUENCIES]
-    work = cost(command, folder, IN_ONE_PROCESS)
-    # So the start of a worker is timed apart, and added.
-    start = cost(
-        [sys.executable, "-c", "import afeflow._base.worker_main, numpy"], folder, IN_ONE_PROCESS
-    )
-    return Cost(work.seconds + start.seconds, work.megabytes + start.megabytes)
+    return typical_cost(command, folder)
 
 
 def transient(case: Case, folder: Path, same_tolerances: bool) -> float:
@@ -84,7 +68,7 @@ def transient(case: Case, folder: Path, same_tolerances: bool) -> float:
         cards = [SAME_TOLERANCES] * same_tolerances
         cards += [f".tran {step} {stop} 0 {step}", f".print tran {case.output}", ".end\n"]
         (folder / "deck.cir").write_text(deck.removesuffix(".end\n") + "\n".join(cards))
-        seconds.append(cost(["ngspice", "-b", "deck.cir"], folder, {}).seconds)
+        seconds.append(typical_cost(["ngspice", "-b", "deck.cir"], folder).seconds)
     return (seconds[1] - seconds[0]) * BASELINE_SECONDS / (case.baseline_periods * case.period)
 
 
@@ -121,7 +105,7 @@ def main() -> None:
         folder = Path(name)
         for case in cases:
             ours = periodic(case, folder)
-            print(f"{case.name}: {ours.seconds:.1f} s, {ours.megabytes:.0f} MB", flush=True)
+            print(f"{case.name}: {ours.seconds:.2f} s, {ours.megabytes:.0f} MB", flush=True)
             for same, label in ((True, "the same tolerances"), (False, "the netlist's options")):
                 theirs = transient(case, folder, same)
                 ratio = theirs / ours.seconds

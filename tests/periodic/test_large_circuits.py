@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from afeflow.periodic import pnoise
+from afeflow.periodic import pac, pnoise
 
 KIT = {"pdk": "gf180mcu"}
 CASES = {
@@ -26,8 +26,11 @@ def test_the_error_estimates_cover_the_difference(circuit, name):
     deck = circuit(name).read_text()
     small, large = (pnoise(each, inputs="vin", **CASES[name]) for each in (deck, enlarged(deck)))
     assert len(large.steady_state.waves) > 70
-    assert np.abs(large.gain / small.gain - 1).max() < large.gain_error + small.gain_error < 0.01
-    assert large.output_density == pytest.approx(small.output_density, rel=0.01)
+    asked = {key: value for key, value in CASES[name].items() if key != "sample_at"}
+    for each in (large, pac(enlarged(deck), inputs="vin", **asked)):
+        assert np.abs(each.gain / small.gain - 1).max() < each.gain_error + small.gain_error < 0.01
+    miss = np.abs(large.output_density / small.output_density - 1).max()
+    assert miss < large.noise_error + small.noise_error < 0.02
     if small.sampled:
         assert large.sampled.rms == pytest.approx(small.sampled.rms, rel=0.01)
     for ours, theirs in zip(large.steady_state.modes[:1], small.steady_state.modes, strict=False):

@@ -12,6 +12,7 @@ import resource
 import shutil
 import signal
 import sys
+import tempfile
 import traceback
 from multiprocessing.connection import Connection, Pipe, wait
 from pathlib import Path
@@ -132,12 +133,17 @@ def _serve(caller: Connection, root: Path) -> None:
         caller.send_bytes(answer)
 
 
-if __name__ == "__main__":
+def main(descriptor: int, folder: str) -> None:
+    """Answer calls until the caller goes, and then end this process's whole group."""
     os.environ[MARK] = "1"
-    os.environ["TMPDIR"] = sys.argv[2]
-    os.set_inheritable(int(sys.argv[1]), False)
+    os.environ["TMPDIR"] = tempfile.tempdir = folder
+    os.set_inheritable(descriptor, False)
     try:
-        _serve(Connection(int(sys.argv[1])), Path(sys.argv[2]))
+        _serve(Connection(descriptor), Path(folder))
     finally:
-        shutil.rmtree(sys.argv[2], ignore_errors=True)
+        shutil.rmtree(folder, ignore_errors=True)
         os.killpg(0, signal.SIGKILL)
+
+
+if __name__ == "__main__":
+    main(int(sys.argv[1]), sys.argv[2])

@@ -8,9 +8,12 @@ import signal
 import subprocess
 import sys
 import tempfile
+import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextvars import ContextVar
 from multiprocessing import Pipe
+from multiprocessing.connection import Connection
 from typing import Any, TypeVar, cast
 
 from afeflow._base import worker_main
@@ -24,23 +27,60 @@ DEFAULT_TIMEOUT = 1800  # seconds for one simulation
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
+_may_copy: ContextVar[bool] = ContextVar("may_copy", default=False)
+
+
+class _Copy:
+    """A worker's process, forked from this one."""
+
+    def __init__(self, ours: Connection, theirs: Connection, folder: str) -> None:
+        self.pid = os.fork()
+        if self.pid:
+            with contextlib.suppress(OSError):  # either side may come first
+                os.setpgid(self.pid, 0)
+            return
+        try:
+            os.setpgid(0, 0)
+            ours.close()
+            for stream in (0, 1):
+                os.dup2(os.open(os.devnull, os.O_RDWR), stream)
+            worker_main.main(theirs.fileno(), folder)
+        finally:
+            os._exit(1)
+
+    def wait(self) -> None:
+        os.waitpid(self.pid, 0)
+
+
 class Worker:
     """One process that runs one call at a time, in a fresh fork and an empty folder.
 
     It leads its own process group, so closing it also ends whatever a call started.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, *, as_copy: bool = False) -> None:
+        """A copy of this process starts sooner, but is safe only in a program that we wrote."""
         self._folder = tempfile.mkdtemp(prefix="afeflow-")
         self.connection, theirs = Pipe()
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", worker_main.__name__, str(theirs.fileno()), self._folder],
-            pass_fds=[theirs.fileno()],
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.DEVNULL,
-            env={**os.environ, **_ONE_THREAD},
-            start_new_session=True,
-        )
+        self._process: subprocess.Popen[bytes] | _Copy
+        if as_copy:
+            self._process = _Copy(self.connection, theirs, self._folder)
+        else:
+            self._process = subprocess.Popen(
+                [
+                    sys.executable,
+                    "-P",
+                    "-m",
+                    worker_main.__name__,
+                    str(theirs.fileno()),
+                    self._folder,
+                ],
+                pass_fds=[theirs.fileno()],
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.DEVNULL,
+                env={**os.environ, **_ONE_THREAD},
+                start_new_session=True,
+            )
         theirs.close()
         self.deadline = float("inf")
         self._timeout: float | None = None
@@ -92,6 +132,16 @@ def in_worker() -> bool:
     return worker_main.MARK in os.environ
 
 
+@contextlib.contextmanager
+def from_copies() -> Iterator[None]:
+    """Let `run_isolated` fork this process, which saves starting Python and numpy again."""
+    token = _may_copy.set(sys.platform == "linux" and threading.active_count() == 1)
+    try:
+        yield
+    finally:
+        _may_copy.reset(token)
+
+
 def run_isolated(function: Callable[..., T], *args: Any, timeout: float | None = None) -> T:
     """Call an importable function in a worker, or right here if this already is one.
 
@@ -100,6 +150,6 @@ def run_isolated(function: Callable[..., T], *args: Any, timeout: float | None =
     """
     if in_worker():
         return function(*args)
-    with contextlib.closing(Worker()) as worker:
+    with contextlib.closing(Worker(as_copy=_may_copy.get())) as worker:
         worker.start(function, args, timeout)
         return cast(T, worker.finish())

@@ -71,10 +71,14 @@ class Analysis:
         if oscillates and circuit.is_driven:
             raise InputError("an oscillator must run free, and a source here changes with time.")
         log.debug("%d unknowns, %d devices", circuit.size, len(circuit.devices))
-        wants_gains = any(request.frequencies for request in requests)
         with self._naming_singularities():
             self.solution = Solution(
-                circuit, outputs, known or Known(), oscillates=oscillates, wants_gains=wants_gains
+                circuit,
+                outputs,
+                known or Known(),
+                oscillates=oscillates,
+                wants_gains=any(request.frequencies for request in requests),
+                wants_noise=any(request.noise for request in requests),
             )
 
     def result(self, request: Request) -> Result:

@@ -18,7 +18,7 @@ from afeflow.periodic._linearisation.inner_nodes import worst_device
 from afeflow.periodic._linearisation.radau import Steps
 from afeflow.periodic._orbit.edges import LEAP
 from afeflow.periodic._orbit.orbit import Orbit
-from afeflow.periodic._response.linearised import TOLERANCE, Linearised
+from afeflow.periodic._response.linearised import FOR_GAINS, FOR_NOISE, FULL, TOLERANCE, Linearised
 from afeflow.periodic._results import NEUTRAL, Mode
 from afeflow.periodic._steady_state.mode_check import ROUNDING, allowed_errors, check_modes
 from afeflow.periodic._steady_state.modes import Spectrum
@@ -48,12 +48,14 @@ class Solution:
         *,
         oscillates: bool = False,
         wants_gains: bool = True,
+        wants_noise: bool = True,
     ) -> None:
         self.circuit, self._outputs = circuit, outputs
         self.steady = Steady(circuit, outputs, known, oscillates)
         self.tolerance = TOLERANCE if wants_gains or circuit.is_small else _TOLERANCE_FOR_MODES
         is_smooth = circuit.is_driven and not self.steady.shot.orbit.jumps.any()
-        self._spares = is_smooth and not circuit.is_small and not known.adds_mismatch
+        spares = is_smooth and not circuit.is_small and not known.adds_mismatch
+        self._sampling = FULL if not spares else FOR_NOISE if wants_noise else FOR_GAINS
         self._linear: Linearised | None = None
         self._coarser: tuple[Orbit, Linearised] | None = None  # with the orbit that it is for
         self._spectrum: Spectrum | None = None
@@ -85,7 +87,7 @@ class Solution:
 
     def stop_sparing(self) -> bool:
         """Solve on all the orbit's steps from now on, and tell whether any were left out."""
-        linear, spared, self._spares = self.linear, self._spares, False
+        linear, spared, self._sampling = self.linear, self._sampling.in_pairs, FULL
         if spared:
             linear.solver.add_edges(linear.stepped.times)
         return spared
@@ -110,7 +112,7 @@ class Solution:
             orbit = steady.errors.closed
         rank = len(steady.shot.tangent.matrix.core)
         oscillates = steady.integrator.is_free_running
-        return Linearised(self.circuit, orbit, tolerance, rank, oscillates, spares=self._spares)
+        return Linearised(self.circuit, orbit, tolerance, rank, oscillates, self._sampling)
 
     def _tangent(self, linear: Linearised) -> Tangent:
         steps, matrix = linear.solver.exact()
@@ -153,9 +155,11 @@ class Solution:
             if excess < 1 or round_ == _MODE_ROUNDS or (round_ > 2 and excess > 0.7 * last):
                 break
             last, leap = excess, leap / 4 if steady.shot.orbit.jumps.any() else LEAP
-            if (self.tolerance > TOLERANCE or self._spares) and not spectrum.doubts_only_the_steps:
+            if (
+                self.tolerance > TOLERANCE or self._sampling != FULL
+            ) and not spectrum.doubts_only_the_steps:
                 self.tolerance = min(self.tolerance, TOLERANCE)
-                self._spares, self._linear = False, None
+                self._sampling, self._linear = FULL, None
             elif not ((round_ < 2 and steady.sharpen(leap)) or steady.refine(2)):
                 break
         return spectrum

@@ -4,6 +4,7 @@ import logging
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,7 +25,18 @@ log = logging.getLogger(__name__)
 
 TOLERANCE = 1e-3  # of a device's admittance, where it is interpolated
 _NOISE_SLACK = 20
-_SPARING_LINE = 0.4  # volts
+
+
+class Sampling(NamedTuple):
+    """Volts between the samples in an edge, and whether the solver starts on every other step."""
+
+    line: float
+    in_pairs: bool
+
+
+FULL = Sampling(LINE, False)
+# The error estimates of gains cover this one, but those of noise do not.
+FOR_GAINS, FOR_NOISE = Sampling(0.4, True), Sampling(0.24, False)
 
 
 @dataclass(frozen=True)
@@ -60,17 +72,15 @@ class Linearised:
         tolerance: float,
         rank: int,
         oscillates: bool,
-        *,
-        spares: bool = False,
+        sampling: Sampling = FULL,
     ) -> None:
-        """One that `spares` starts from fewer samples and steps, and relies on the estimates."""
         self.circuit, self.tolerance, self.stepped = circuit, tolerance, orbit
         closed = orbit.closed()
-        self.orbit = through_edges(circuit, closed, _SPARING_LINE if spares else LINE)
+        self.orbit = through_edges(circuit, closed, sampling.line)
         system = linearise(circuit, closed, self.orbit, tolerance, find_kicks(circuit, closed))
         log.debug("linearised")
         varies = circuit.is_driven or oscillates
-        edges = _in_pairs(closed.times) if spares else closed.times
+        edges = _in_pairs(closed.times) if sampling.in_pairs else closed.times
         self.solver = SmallSignal(system, edges, rank, varies, oscillates)
 
     @cached_property

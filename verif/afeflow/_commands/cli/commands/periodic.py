@@ -10,6 +10,7 @@ import typer
 from afeflow._base.errors import InputError
 from afeflow._base.quantity import parse_quantity
 from afeflow._base.text import printable
+from afeflow._base.workers import from_copies
 from afeflow._commands.cli import options
 
 if TYPE_CHECKING:
@@ -47,6 +48,7 @@ Json = Annotated[bool, typer.Option("--json", help="Print one JSON object in pla
 
 
 @app.command()
+@from_copies()
 def pss(
     netlist: Netlist,
     period: Period,
@@ -70,6 +72,7 @@ def pss(
 
 
 @app.command()
+@from_copies()
 def pac(
     netlist: Netlist,
     period: Period,
@@ -95,6 +98,7 @@ def pac(
 
 
 @app.command()
+@from_copies()
 def pnoise(
     netlist: Netlist,
     period: Period,
@@ -145,6 +149,7 @@ def pnoise(
 
 
 @app.command()
+@from_copies()
 def pstb(
     netlist: Netlist,
     period: Period,
