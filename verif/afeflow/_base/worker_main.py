@@ -44,6 +44,7 @@ def _answer_calls(line: Connection, folder: Path) -> NoReturn:
     """In the fork. The first byte of an answer says whether it will take another call."""
     try:
         gc.set_threshold(50_000)  # a circuit is many small objects, and few are garbage
+        gc.enable()
         os.chdir(folder)
         os.dup2(os.open(folder / ".stderr", os.O_WRONLY | os.O_CREAT), 2)
         ceiling = _peak_memory() + _MAX_GROWTH

@@ -1,6 +1,7 @@
 """Run functions in worker processes that may crash, leak or hang without harm to the caller."""
 
 import contextlib
+import gc
 import os
 import pickle
 import shutil
@@ -134,12 +135,18 @@ def in_worker() -> bool:
 
 @contextlib.contextmanager
 def from_copies() -> Iterator[None]:
-    """Let `run_isolated` fork this process, which saves starting Python and numpy again."""
+    """Let `run_isolated` fork this process, which saves starting Python and numpy again.
+
+    It is for a short command, so garbage is left to lie meanwhile.
+    """
+    gc.disable()
     token = _may_copy.set(sys.platform == "linux" and threading.active_count() == 1)
     try:
         yield
     finally:
         _may_copy.reset(token)
+        gc.freeze()
+        gc.enable()
 
 
 def run_isolated(function: Callable[..., T], *args: Any, timeout: float | None = None) -> T:

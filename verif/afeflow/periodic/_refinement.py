@@ -16,7 +16,6 @@ log = logging.getLogger(__name__)
 
 _ROUNDS = 8
 _TARGET, _NOISE_TARGET = 2e-3, 1e-2
-_LEAST_NOISE_ERROR = 2e-3  # for the generators of devices, which are read at few biases
 _UNFELT = 0.1  # of the allowed error: what the steps that are left whole may hold
 _SAFETY = 1.5  # times the third of a difference that a second-order rule leaves
 
@@ -55,7 +54,7 @@ def answer(solution: Solution, question: Question) -> Sweep:
             if sweep.orbit.max() < _TARGET / 2:
                 sweep.sampling *= min(1, _TARGET / 2 / (sampling or 1))
         is_interpolated = question.noisy and bool(solution.circuit.devices)
-        sweep.noise_error += max(noise_error, _LEAST_NOISE_ERROR * is_interpolated)
+        sweep.noise_error += max(noise_error, solution.linear.noise_doubt * is_interpolated)
         if solution.circuit.devices:
             sweep.orbit = np.maximum(
                 sweep.orbit, solution.tolerance / np.array([u.slack for u in question.inputs])

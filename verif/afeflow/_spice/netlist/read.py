@@ -243,11 +243,12 @@ def _sections(text: str) -> dict[str, tuple[int, int]]:
 
 
 _cards = lru_cache(maxsize=256)(split_cards)
+_check_text = lru_cache(maxsize=8)(traps.check_text)
 
 
 def _text_of(text: str, file: str, section: str | None) -> tuple[str, int]:
     """Return a file's text or one section of it, and the number of its first line."""
-    traps.check_text(text, file)
+    _check_text(text, file)
     sections = _sections(text)
     if section is None:
         if sections:

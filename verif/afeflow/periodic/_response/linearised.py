@@ -87,6 +87,11 @@ class Linearised:
     def noise(self) -> list[NoiseSource]:
         return noise_sources(self.circuit, self.orbit, _NOISE_SLACK * self.tolerance)
 
+    @property
+    def noise_doubt(self) -> float:
+        """What interpolating leaves of a density: a chord's mean error, halved by the root."""
+        return _NOISE_SLACK * self.tolerance / 3
+
     def sweep(self, question: Question) -> Sweep:
         noise = self.noise if question.noisy else []
         asked = question.inputs, question.frequencies, question.sideband
