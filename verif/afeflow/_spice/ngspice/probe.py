@@ -8,6 +8,7 @@ Noise is read through the same buses, weighted by polynomials in f^2.
 
 import math
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -102,20 +103,21 @@ def generators(jobs: Sequence[Job], options: str) -> list[dict[str, Generator]]:
     readings: list[dict[str, Array]] = [{} for _ in jobs]
     network = [*_noise_network(), ".noise v(sum0) vdrive lin 5 1 5 1"]
     for copies, variables, table in _readings(jobs, options, network, len(_NOISE_AT)):
-        # PSP gives two generators one name, and ngspice lists their sum twice.
-        columns = {name: column for column, name in reversed(list(enumerate(variables)))}
-        names = list(filter(None, map(_GENERATOR.fullmatch, columns)))
-        total = table[..., columns["onoise_spectrum"]]
-        values = table[..., [columns[name[0]] for name in names]].transpose(0, 2, 1)
+        columns = [k for k, name in enumerate(variables) if _GENERATOR.fullmatch(name)]
+        names = list(filter(None, map(_GENERATOR.fullmatch, variables)))
+        total = table[..., variables.index("onoise_spectrum")]
+        values = table[..., columns].transpose(0, 2, 1)
         if not _adds_up(values, total):
             values[:, [name[2] in _UNSET_GENERATORS for name in names]] = 0
         if not _adds_up(values, total):
             raise SimulationError("a device's noise is not the sum of its named generators")
+        seen: Counter[str] = Counter()
         for column, name in enumerate(names):
-            copy = copies[int(name[1])]
+            copy, key = copies[int(name[1])], name[2] + "'" * seen[name[0]]
+            seen[name[0]] += 1  # PSP gives two generators one name
             if values[:, column].any():
                 shape = (len(jobs[copy.job][1]), len(_NOISE_AT))
-                found = readings[copy.job].setdefault(name[2], np.zeros(shape))
+                found = readings[copy.job].setdefault(key, np.zeros(shape))
                 found[copy.rows] = values[: len(copy.rows), column]
     return [
         {name: _decode(each, len(specimen.excited)) for name, each in by_name.items()}
