@@ -7,6 +7,10 @@ import sys
 import numpy as np
 import pytest
 
+from afeflow._base.workers import run_isolated
+from afeflow._spice.ngspice.probe import Specimen, admittances
+from afeflow._spice.ngspice.probe_charges import currents_and_charges
+
 DIODE = """
 import json, os, sys
 import numpy as np
@@ -29,3 +33,14 @@ def test_diode_has_its_closed_form_at_every_bias(where, tmp_path):
     assert conductance == pytest.approx(expected, rel=0.02, abs=0)
     assert capacitance == pytest.approx(1e-12 / np.sqrt(1 - volts), rel=1e-6, abs=0)
     assert not list(tmp_path.iterdir())
+
+
+def test_a_small_change_of_bias_moves_the_charge_that_the_capacitance_says():
+    model = ".model n nmos level=54 version=4.8 vth0=0.6 toxe=8n"
+    switch = Specimen("m@ <0> <1> 0 0 n w=1u l=0.3u", (model,), 2, (0, 1), (0, 1))
+    biases = np.random.default_rng(0).uniform([0.05, 0], [3, 3], (60, 2))
+    jobs = [(switch, biases), (switch, biases + np.array([0, 1e-5]))]
+    low, high = (run_isolated(currents_and_charges, [job], "")[0] for job in jobs)
+    (table,) = run_isolated(admittances, jobs[:1], "")
+    expected = table[..., 1].imag
+    assert np.abs((high - low).imag / 1e-5 - expected).max() < 0.02 * np.abs(expected).max()

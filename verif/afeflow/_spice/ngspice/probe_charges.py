@@ -9,12 +9,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from afeflow._base.errors import SimulationError
 from afeflow._base.wave import Array
 from afeflow._spice.ngspice.probe import Copy, Job, decks
 from afeflow._spice.ngspice.session import session
 from afeflow._spice.ngspice.stepping import transient
 
 _STEP = 2.0**-20  # seconds, whose multiples are exact
+# A charge is a millionth of what a closed switch passes in a step, and a draw changes little of it.
+_TIGHT, _LOOSE = "reltol=1e-10 abstol=1e-16", "reltol=1e-6"
 
 
 def currents_and_charges(jobs: Sequence[Job], options: str) -> list[Array]:
@@ -27,15 +30,10 @@ def currents_and_charges(jobs: Sequence[Job], options: str) -> list[Array]:
             for index, copy in enumerate(copies)
             for pin in copy.specimen.measured
         ]
-        session().load(_deck(jobs, copies, options, names))
-        times, flows = transient(
-            names,
-            max_step=_STEP,
-            first_step=_STEP,
-            stops=stops.tolist(),
-            only_stops=True,
-            settles=True,
-        )
+        try:
+            times, flows = _run(_deck(jobs, copies, f"{options} {_TIGHT}", names), names, stops)
+        except SimulationError:
+            times, flows = _run(_deck(jobs, copies, f"{options} {_LOOSE}", names), names, stops)
         ends = np.searchsorted(times, stops - _STEP / 100)
         currents = -flows[ends[1::2]]
         passed = np.cumsum(-flows * np.diff(times, prepend=0)[:, None], 0)[ends[1::2]]
@@ -46,6 +44,19 @@ def currents_and_charges(jobs: Sequence[Job], options: str) -> list[Array]:
             results[copy.job][copy.rows] = values[: len(copy.rows), start:end]
             start = end
     return results
+
+
+def _run(deck: str, names: list[str], stops: Array) -> tuple[Array, Array]:
+    session().load(deck)
+    return transient(
+        names,
+        max_step=_STEP,
+        first_step=_STEP,
+        stops=stops.tolist(),
+        only_stops=True,
+        settles=True,
+        most_steps=50 * len(stops),
+    )
 
 
 def _deck(jobs: Sequence[Job], copies: Sequence[Copy], options: str, names: list[str]) -> str:
@@ -60,5 +71,5 @@ def _deck(jobs: Sequence[Job], copies: Sequence[Copy], options: str, names: list
             )
             shape = f"pwl(0 0 {2 * _STEP!r} 0 {' '.join(points)})" if any(volts) else "0"
             lines.append(f"v{index}_{pin} p{index}_{pin} 0 {shape}")
-    rule = "method=gear maxord=1 trtol=1e30 itl4=200 reltol=1e-6 noinit"
+    rule = "method=gear maxord=1 trtol=1e30 itl4=200 noinit"
     return "\n".join([*lines, f".save {' '.join(names)}", f".options {options} {rule}", ".end"])
