@@ -53,7 +53,7 @@ def _run(deck: str, names: list[str], stops: Array) -> tuple[Array, Array]:
         max_step=_STEP,
         first_step=_STEP,
         stops=stops.tolist(),
-        only_stops=True,
+        stretch=np.inf,
         settles=True,
         most_steps=50 * len(stops),
     )

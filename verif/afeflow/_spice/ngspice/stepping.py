@@ -55,15 +55,15 @@ def transient(
     max_step: float,
     first_step: float,
     stops: Sequence[float],
-    only_stops: bool,
+    stretch: float,
     settles: bool,
     most_steps: int = MAX_STEPS,
 ) -> tuple[Array, Array]:
     """Run the loaded deck from its .ic. Return the times after 0, and a column for each vector.
 
-    The run lands on every time in `stops` and ends on the last. With `only_stops` it takes no
-    other steps unless it must. If it `settles`, it first finds an operating point with the .ic
-    nodes held, which sets the others.
+    The run lands on every time in `stops` and ends on the last. To reach one, it tries up to
+    `stretch` times the step that ngspice proposes. If it `settles`, it first finds an operating
+    point with the .ic nodes held, which sets the others.
     """
     stop = stops[-1]
     slack = stop * 1e-12
@@ -82,7 +82,7 @@ def transient(
             step[0] = step[0] if time else first_step
             if abs(gap - step[0]) < slack:
                 pass  # ngspice's own breakpoint, which it must hit to the last bit
-            elif only_stops or gap < step[0]:
+            elif gap < stretch * step[0]:
                 step[0] = gap
             elif gap < 1.5 * step[0]:
                 step[0] = gap / 2

@@ -25,6 +25,7 @@ class Deck:
 
     Attributes:
         vectors: The unknowns, then a resistance for each switch, then each condition's level.
+        is_alterable: Whether its only semiconductors are BSIM's, and it has no switch.
         settles: Whether a run must begin with an operating point, as no .ic reaches the inner
             nodes of a compiled model.
     """
@@ -36,7 +37,7 @@ class Deck:
         self._models = [model.text for model in models]
         kinds = {each.kind for each in netlist.elements}
         levels = {m.values.get("level") for m in models if m.kind not in ("r", "c", "l")}
-        self._is_alterable = "m" in kinds and kinds <= _ALTERABLE and levels <= BSIM_LEVELS
+        self.is_alterable = "m" in kinds and kinds <= _ALTERABLE and levels <= BSIM_LEVELS
         self._name = uuid.uuid4().hex
         self.settles = "n" in kinds
         self.vectors = [
@@ -54,19 +55,20 @@ class Deck:
         cards = self._cards(state, before, is_held=True)
         return self._text([*cards, *self._initial_voltages(state), options])
 
-    def load(self, state: Array, before: Orbit | None, options: str, trtol: float) -> None:
+    def load(self, state: Array, before: Orbit | None, options: str, tolerances: str) -> None:
         """Make ngspice ready to run from a state, with the switches as `before` left them."""
-        spice, name = session(), f"{self._name} {options}"
-        if spice.resume(name):
+        spice = session()
+        if spice.resume(self._name):
             for command in self._alterations(state):
                 spice.command(command)
+            spice.command(f"option {tolerances}")
+            return
+        cards = [*self._cards(state, before), *self._initial_voltages(state)]
+        text = self._text([*cards, f"{options} {tolerances}"])
+        if self.is_alterable:
+            spice.keep(self._name, text)
         else:
-            cards = [*self._cards(state, before), *self._initial_voltages(state)]
-            if not self._is_alterable:
-                spice.load(self._text([*cards, f"{options} trtol={trtol}"]))
-                return
-            spice.keep(name, self._text([*cards, options]))
-        spice.command(f"option trtol={trtol}")
+            spice.load(text)
 
     def _initial_voltages(self, state: Array) -> list[str]:
         volts = zip(self._circuit.nodes, state.tolist(), strict=False)

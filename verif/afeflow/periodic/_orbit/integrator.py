@@ -1,6 +1,7 @@
 """Have ngspice simulate one period of the circuit from a given state."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,15 +17,34 @@ from afeflow.periodic._orbit.events import HALF_WIDTH, Landings, unlocated
 from afeflow.periodic._orbit.grid import Grid
 from afeflow.periodic._orbit.orbit import Orbit
 
+
+class _Newton(NamedTuple):
+    reltol: float
+    vntol: float
+    abstol: float
+    bypass: bool = False
+
+
+class _Stepping(NamedTuple):
+    truncation: float
+    stretch: float  # see `transient`
+    bypassing: _Newton
+
+
 STEPS_A_PERIOD = 100
 _STEPS_IF_LARGE = 24  # a large circuit is left to the error estimates from here
 _STEPS_A_SINE = 64
 # reltol x trtol, which sets the step size. At twice this, logic takes its edges in one step.
 TRUNCATION = 3e-3
-# Newton's tolerance at each time point: reltol, vntol and abstol. What it leaves is charge lost,
+# Newton's tolerance at each time point. What it leaves is charge lost,
 # and slow modes magnify that, so the first is tight. The others are for when ngspice gives up.
-_TOLERANCES = ((1e-6, 1e-8, 1e-12), (1e-5, 1e-6, 1e-10), (1e-3, 1e-6, 1e-9))
-_DEFAULT_TOLERANCES = (1e-3, 1e-6, 1e-12)
+_TOLERANCES = (_Newton(1e-6, 1e-8, 1e-12), _Newton(1e-5, 1e-6, 1e-10), _Newton(1e-3, 1e-6, 1e-9))
+_DEFAULT_TOLERANCES = _Newton(1e-3, 1e-6, 1e-12)
+# Most of a large circuit has settled while an edge's few transistors still iterate. To leave those
+# out loses as much charge as the tolerance allows, so that is tighter still.
+_FROZEN = _Stepping(np.inf, np.inf, _Newton(1e-8, 1e-9, 1e-12, bypass=True))
+# A like circuit's steps are not cut for a hair.
+_GUIDED = _Stepping(2 * TRUNCATION, 4, _Newton(1e-8, 1e-9, 1e-13, bypass=True))
 _KEPT_OPTIONS = ("pivrel", "pivtol", "itl1", "itl2", "gminsteps", "srcsteps")
 _RESTING = np.geomspace(0.1, 1e8, 16)  # periods
 _LOCATING_RUNS = 12
@@ -32,7 +52,12 @@ _MAX_EVENTS = 4000
 
 
 class Integrator:
-    """Runs periods of one circuit."""
+    """Runs periods of one circuit.
+
+    Attributes:
+        bypasses: Whether settled devices are left out. A run that finds its own steps is then too
+            rough for slow modes.
+    """
 
     is_free_running = False
 
@@ -60,14 +85,24 @@ class Integrator:
             abs(value) for row, _, value in circuit.capacitances if row[0] < len(circuit.nodes)
         ]
         self._least_current = 1e-14 * max(farads, default=0) / (HALF_WIDTH * circuit.period)
-        self._least_step = circuit.period * 1e-12
+        given = circuit.netlist.options
+        kept = " ".join(f"{name}={given[name]}" for name in _KEPT_OPTIONS if name in given)
+        self._options = (
+            f".options {circuit.options} pivtol=1e-25 pivrel=1e-6 {kept} noinit method=gear "
+            f"chgtol=1e-14 itl4=40 minbreak={circuit.period * 1e-12!r}"
+        )
+        # abstol / reltol sets the longer steps, so it stays as it is without the bypass.
+        abstol = min(max(1e-13, self._least_current), 1e-12)
+        self._free = _Stepping(TRUNCATION, 1, _Newton(1e6 * abstol, 1e-8, abstol, bypass=True))
+        self.bypasses = self._deck.is_alterable and not (circuit.is_small or self.is_free_running)
 
     def at_rest(self, hints: Sequence[str], *, exact: bool = False) -> Orbit:
         """Return the operating point with the clock held, given these .ic and .nodeset cards.
 
         Unless it must be `exact`, whatever ngspice ends on will do.
         """
-        options = self._options(*(_TOLERANCES[0] if exact else _DEFAULT_TOLERANCES))
+        tolerances = self._tolerances(_TOLERANCES[0] if exact else _DEFAULT_TOLERANCES)
+        options = f"{self._options} {tolerances}"
         deck, vectors = self._deck.at_rest([*hints, options]), self._deck.vectors
         if exact:
             values = operating_point(deck, vectors)
@@ -81,14 +116,14 @@ class Integrator:
         That takes some dozens of iterations, where ngspice's own search can take thousands.
         """
         stops = (self.circuit.period * _RESTING).tolist()
-        options = f"{self._options(*_DEFAULT_TOLERANCES)} maxord=1 trtol=1e30"
+        options = f"{self._options} {self._tolerances(_DEFAULT_TOLERANCES)} maxord=1 trtol=1e30"
         session().load(self._deck.held(state, before, options))
         _, values = transient(
             self._deck.vectors,
             max_step=self.circuit.period,
             first_step=stops[0],
             stops=stops,
-            only_stops=True,
+            stretch=np.inf,
             settles=self._deck.settles,
             most_steps=4 * len(stops),
         )
@@ -105,6 +140,14 @@ class Integrator:
         function of its start.
         """
         return self.run_for(self.circuit.period, state, before, grid)
+
+    def run_like(self, state: Array, before: Orbit | None, times: Array) -> Orbit:
+        """Run on the times that a like circuit took, and on more wherever ngspice wants them.
+
+        A run that must find its own steps rejects a quarter of them.
+        """
+        stops = self._landings.stops(Grid(times), self._breakpoints, self.circuit.period)
+        return self._simulate(state, before, stops, _GUIDED)
 
     def aside(self, state: Array, before: Orbit, grid: Grid) -> Orbit:
         """Run for a check, which leaves an oscillator's period as it was."""
@@ -128,10 +171,7 @@ class Integrator:
     ) -> Orbit:
         for attempt in range(_LOCATING_RUNS):
             stops = self._landings.stops(grid or self._ramps, self._breakpoints, seconds)
-            times, values = self._simulate(state, before, stops, frozen=grid is not None)
-            times[-1] = seconds
-            orbit = self._orbit(np.append(0.0, times), np.vstack([values[0], values]))
-            orbit.states[0] = state
+            orbit = self._simulate(state, before, stops, _FROZEN if grid else self._free)
             if not locates or not 0 < len(unlocated(orbit)) < _MAX_EVENTS:
                 break
             self._landings.update(orbit, attempt)
@@ -149,35 +189,36 @@ class Integrator:
         )
 
     def _simulate(
-        self, state: Array, before: Orbit | None, stops: list[float], frozen: bool
-    ) -> tuple[Array, Array]:
+        self, state: Array, before: Orbit | None, stops: list[float], stepping: _Stepping
+    ) -> Orbit:
         first_error = None
         longest = self.circuit.period / self._steps
-        for tolerances in _TOLERANCES:
+        for newton in (*[stepping.bypassing] * self.bypasses, *_TOLERANCES):
             try:
-                trtol = 1e30 if frozen else TRUNCATION / tolerances[0]
-                self._deck.load(state, before, self._options(*tolerances), trtol)
+                trtol = min(stepping.truncation / newton.reltol, 1e30)
+                tolerances = f"{self._tolerances(newton)} trtol={trtol}"
+                self._deck.load(state, before, self._options, tolerances)
                 times, values = transient(
                     self._deck.vectors,
                     max_step=longest,
                     first_step=longest * self._first_step,
                     stops=stops,
-                    only_stops=frozen,
+                    stretch=stepping.stretch,
                     settles=self._deck.settles,
                 )
             except SimulationError as error:
                 first_error = first_error or error
+                self.bypasses = False
                 continue
             if not np.isfinite(values).all():
                 raise SimulationError("the circuit is unstable: it overflows within one period")
-            return times, values
+            times[-1] = stops[-1]
+            orbit = self._orbit(np.append(0.0, times), np.vstack([values[0], values]))
+            orbit.states[0] = state
+            return orbit
         raise SimulationError(f"one period could not be simulated. {first_error}")
 
-    def _options(self, reltol: float, vntol: float, abstol: float) -> str:
-        given = self.circuit.netlist.options
-        kept = " ".join(f"{name}={given[name]}" for name in _KEPT_OPTIONS if name in given)
-        return (
-            f".options {self.circuit.options} pivtol=1e-25 pivrel=1e-6 {kept} noinit method=gear "
-            f"reltol={reltol} vntol={vntol} abstol={max(abstol, self._least_current)} "
-            f"chgtol=1e-14 itl4=40 minbreak={self._least_step!r}"
-        )
+    def _tolerances(self, newton: _Newton) -> str:
+        reltol, vntol, abstol, bypass = newton
+        abstol = max(abstol, self._least_current)
+        return f"reltol={reltol} vntol={vntol} abstol={abstol} bypass={bypass:d}"

@@ -78,6 +78,12 @@ class Neighbour:
             and abs(self.start - circuit.start) < _SAME_PHASE * circuit.period
         )
 
+    def times_for(self, circuit: Circuit) -> Array | None:
+        """Return its times, if they can serve a circuit. Events are located anew."""
+        is_alike = (self.start, self.times[-1]) == (circuit.start, circuit.period)
+        has_events = circuit.switches or circuit.conditions
+        return np.array(self.times) if is_alike and not has_events else None
+
     def rest_of(self, integrator: Integrator) -> Orbit | None:
         """Return another corner's operating point, if it can be reached from this one's."""
         circuit = integrator.circuit

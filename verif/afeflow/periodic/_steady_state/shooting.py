@@ -69,12 +69,14 @@ def shoot(
     grid: Grid | None = None,
     settled: float = SETTLED,
     linear: float = 0.0,
+    is_guided: bool = False,
 ) -> Shot:
     """Iterate from a first period until it closes. If it was run on a `grid`, that is kept.
 
     A last step under `linear` volts is taken in the linear model, however good that has proved.
+    `is_guided` says that the first period ran on a like circuit's times.
     """
-    return _Search(integrator, orbit, tangent, grid).until(settled, linear)
+    return _Search(integrator, orbit, tangent, grid).until(settled, linear, is_guided)
 
 
 class _Search:
@@ -94,8 +96,8 @@ class _Search:
         self._best: tuple[float, Shot] | None = None
         self._stalls = 0
 
-    def until(self, settled: float, linear: float) -> Shot:
-        least, waited = np.inf, 0
+    def until(self, settled: float, linear: float, is_guided: bool) -> Shot:
+        least, waited, guided = np.inf, 0, self._orbit if is_guided else None
         for _ in range(MAX_ITERATIONS):
             orbit = self._orbit
             residual = orbit.states[-1, :-1] - orbit.states[0, :-1]
@@ -107,7 +109,11 @@ class _Search:
                 orbit, self._tangent, residual, 0 * residual, orbit if repeats else None
             )
             if shot := self._finished(unchanged, settled, linear):
-                return shot
+                if self._grid or orbit is guided or not self._integrator.bypasses:
+                    return shot
+                self._grid = Grid.of(orbit)
+                self._orbit = self._integrator.run(shot.orbit.states[0], orbit, self._grid)
+                continue
             gap = self._ruler.distance(residual, orbit)
             least, waited = (gap, 0) if gap < least / 2 else (least, waited + 1)
             if waited == _PATIENCE and gap > _FREEZE:
@@ -125,7 +131,7 @@ class _Search:
             return shot
         allowed = max(linear, LINEAR_DOUBT / max(self._miss, _LEAST_MISS))
         # What one period forgets, such as a floating node's charge, may be further off.
-        is_brief = not self._circuit.is_small and distance < NEAR
+        is_brief = not self._circuit.is_small and distance < max(NEAR, 3 * linear)
         lasting = ruler.distance(newton - shot.residual, orbit) if is_brief else distance
         is_near = min(lasting, distance) < allowed
         if is_near and not orbit.jumps.any() and not self._integrator.is_free_running:

@@ -36,11 +36,17 @@ class Known(NamedTuple):
 
 
 class Start(NamedTuple):
-    """A state, an orbit that ends with its switches, and the operating point if that was found."""
+    """A state, and an orbit that ends with its switches.
+
+    Attributes:
+        rest: The operating point, if that was found.
+        times: Those of a like circuit's orbit at this corner.
+    """
 
     state: Array
     before: Orbit | None
     rest: Orbit | None = None
+    times: Array | None = None
 
 
 def first_shot(integrator: Integrator, known: Known) -> tuple[Shot, Orbit | None]:
@@ -69,14 +75,17 @@ def resting_hints(integrator: Integrator, known: Known) -> Iterator[list[str]]:
 
 
 def _shoot_from(integrator: Integrator, start: Start) -> Shot:
-    circuit, (state, before, _) = integrator.circuit, start
+    circuit, (state, before, _, times) = integrator.circuit, start
     guess = circuit.period
     if isinstance(integrator, FreeRunning):
         before = warmed_up(integrator, state, before)
         state = before.states[-1]
-    first = integrator.run(state, before)
+    if times is None:
+        first = integrator.run(state, before)
+    else:
+        first = integrator.run_like(state, before, times)
     check_time_repeats(circuit, first)
-    shot = shoot(integrator, first)
+    shot = shoot(integrator, first, is_guided=times is not None)
     if integrator.is_free_running and np.ptp(shot.orbit.states, axis=0).max() < 10 * LEAST_SWING:
         raise not_oscillating(guess)
     check_events(circuit, shot.orbit)
@@ -94,7 +103,7 @@ def _starts(integrator: Integrator, known: Known) -> Iterator[Start]:
             except SimulationError as error:
                 log.debug("no start from the neighbour: %s", error)
         elif pilot and pilot.move and pilot.fits(circuit):
-            yield Start(*neighbour.following(circuit, pilot))
+            yield Start(*neighbour.following(circuit, pilot), times=pilot.times_for(circuit))
         else:
             if not (rest := neighbour.rest_of(integrator)):
                 tried += [rest] if (rest := next(rests, None)) else []
