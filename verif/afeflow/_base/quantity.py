@@ -104,6 +104,8 @@ def parse_spice_number(text: str) -> float | None:
     if not match:
         return None
     number, suffix = match[1], (match[2] or "").lower()
+    if not suffix:
+        return float(number)
     if suffix == "mil":
         return float(number) * 25.4e-6
     return float(Decimal(number).scaleb(_EXPONENTS.get(suffix, 0)))

@@ -24,7 +24,7 @@ BUSES = 3
 # For a diode with no sidewall, ngspice 46 lists these with another device's values.
 _UNSET_GENERATORS = ("idsw", "rsw", "1overfsw")
 # Biases for each copy, and copies in a deck. ngspice's cost for each grows with their number.
-_BUSY, _IDLE = (32, 24), (4, 48)
+_BUSY, _IDLE = (64, 24), (4, 48)
 _BUSY_FROM = 24  # biases
 
 _UNMIX = np.linalg.inv(np.vander(np.arange(1.0, 4) ** 2, increasing=True)).T
@@ -200,11 +200,15 @@ def _rounds(jobs: Sequence[Job], copies: Sequence[Copy]) -> list[list[bytes]]:
     for index, copy in enumerate(copies):
         biases = jobs[copy.job][1][copy.rows.start :: copy.rows.step]
         turns, pins = np.nonzero(np.diff(biases, axis=0, prepend=0.0))
-        for turn, pin, volts in zip(
-            turns.tolist(), pins.tolist(), biases[turns, pins].tolist(), strict=True
-        ):
-            # In brackets it is read as a number, and not worked out as an expression.
-            rounds[turn].append(b"alter v%d_%d=[ %.17g ]" % (index, pin, volts))
+        # Whole numbers are written several times as fast.
+        volts = biases[turns, pins]
+        powers = np.floor(np.log10(np.maximum(np.abs(volts), 1e-200))).astype(int) - 14
+        digits = np.rint(volts / 10.0**powers).astype(np.int64)
+        # In brackets it is read as a number, and not worked out as an expression.
+        form = b"alter v%d_%%d=[ %%de%%d ]" % index
+        numbers = zip(pins.tolist(), digits.tolist(), powers.tolist(), strict=True)
+        for turn, each in zip(turns.tolist(), numbers, strict=True):
+            rounds[turn].append(form % each)
     return rounds
 
 

@@ -34,6 +34,9 @@ class Algebra(Protocol):
     def matrices(self, values: Array) -> Sequence[Operator]:
         """Return a matrix for each row of values."""
 
+    def products(self, values: Array, columns: Array) -> Array:
+        """Multiply each of those, which are real, by columns of its own."""
+
     def inverses(self, blocks: Array, scales: Array) -> Sequence[Operator]:
         """Invert matrices of two by two blocks, given by matrix, block row, block column and entry.
 
@@ -46,20 +49,25 @@ class Dense:
         self._size, self._rows, self._columns = size, rows, columns
 
     def matrices(self, values: Array) -> Sequence[Operator]:
-        return list(self._filled(values))
+        return list(self.filled(values))
+
+    def products(self, values: Array, columns: Array) -> Array:
+        return np.asarray(self.filled(values) @ columns.view(float)).view(columns.dtype)
 
     def inverses(self, blocks: Array, scales: Array) -> Sequence[Operator]:
-        order = 2 * self._size
-        scales = scales.reshape(-1, order)
-        matrices = self._filled(blocks).transpose(0, 1, 3, 2, 4).reshape(-1, order, order)
-        matrices *= scales[:, :, None]
+        count, size = len(blocks), self._size
+        matrices = np.zeros((count, 4 * size**2), blocks.dtype)
+        stage = np.arange(2) * size
+        places = (stage[:, None, None] + self._rows) * 2 * size + stage[:, None] + self._columns
+        matrices[:, places] = blocks * scales[:, :, None, self._rows]
+        matrices, scales = matrices.reshape(count, 2 * size, -1), scales.reshape(count, -1)
         try:
             return list(np.linalg.inv(matrices) * scales[:, None])
         except np.linalg.LinAlgError:
             worst = matrices[np.linalg.slogdet(matrices)[1].argmin()]
             raise SingularError(loose_unknown(worst) % self._size) from None
 
-    def _filled(self, values: Array) -> Array:
+    def filled(self, values: Array) -> Array:
         matrices = np.zeros((*values.shape[:-1], self._size, self._size), values.dtype)
         matrices[..., self._rows, self._columns] = values
         return matrices

@@ -73,14 +73,14 @@ def monodromy(steps: Steps, tolerance: float, rank: int = 0) -> Monodromy:
     count = (rank or len(stored) // 6) + 2 * _SPARE
     if 2 * count > len(stored):
         starts = np.eye(steps.size, dtype=steps.dtype)[:, stored]
-        ends = _carried(steps, starts)
+        ends = steps.carried(starts)
         kept = _directions(ends[stored], tolerance)
         return Monodromy(ends @ kept.conj().T, starts @ kept.T)
     scatter = np.random.default_rng(0)
     while True:
         starts = np.zeros((steps.size, count), steps.dtype)
         starts[stored] = scatter.standard_normal((len(stored), count))
-        ends = np.hstack([ends, _carried(steps, starts)])
+        ends = np.hstack([ends, steps.carried(starts)])
         span = ends @ _directions(ends[stored], tolerance).conj().T
         if span.shape[1] + _SPARE <= ends.shape[1]:
             break
@@ -91,12 +91,6 @@ def monodromy(steps: Steps, tolerance: float, rank: int = 0) -> Monodromy:
     finals = np.zeros_like(span)
     finals[stored] = basis.conj()
     return Monodromy(np.linalg.solve(triangle.T, span.T).T, steps.backward(finals))
-
-
-def _carried(steps: Steps, states: Array) -> Array:
-    for step in range(steps.count):
-        states = steps.advance(step, states)[1]
-    return states
 
 
 def _directions(matrix: Array, tolerance: float) -> Array:

@@ -11,8 +11,9 @@ from functools import cached_property
 import numpy as np
 
 from afeflow._base.wave import Array
-from afeflow.periodic._linearisation.algebra import Operator, SingularError
+from afeflow.periodic._linearisation.algebra import Dense, Operator, SingularError
 from afeflow.periodic._linearisation.system import Kick, LinearSystem
+from afeflow.periodic._linearisation.transfers import Transfers
 
 STAGES = np.array([1 / 3, 1.0])
 WEIGHTS = np.array([0.75, 0.25])
@@ -28,7 +29,6 @@ class Steps:
     Attributes:
         times: The times of the two stages, by step.
         weights: What each stage counts for in an integral over the period.
-        charges: C at each edge.
     """
 
     def __init__(
@@ -45,7 +45,6 @@ class Steps:
         self._row_starts = starts[:-1]
         if (empty := np.flatnonzero(np.diff(starts) == 0)).size:
             raise SingularError(int(empty[0]))
-        self.charges = system.charges_at(edges)
         # Steps that a finer grid leaves whole keep their factors.
         shared = like._kept if like and like.carrier == carrier else {}
         self._spans = list(zip(edges[:-1].tolist(), edges[1:].tolist(), strict=True))
@@ -59,17 +58,41 @@ class Steps:
             self._kicks.setdefault(int(np.searchsorted(edges, kick.time)), []).append(kick)
 
     @cached_property
-    def inner_charges(self) -> Sequence[Operator]:
-        """C at the first stage of each step."""
-        return self.system.charges_at(self.times[:, 0])
+    def _charges(self) -> Sequence[Operator]:
+        """C at the start of each step."""
+        return self.system.charges_at(self.edges[:-1])
+
+    @cached_property
+    def _transfers(self) -> Transfers | None:
+        """None if the matrices are sparse, or too many to keep."""
+        algebra, size = self.system.algebra, self.size
+        room = self.count * 16 * size**2 * np.dtype(self.dtype).itemsize
+        if not isinstance(algebra, Dense) or room > _KEPT_BYTES:
+            return None
+        charges = algebra.filled(self.system.capacitance_at(self.edges[:-1]))
+        entries = AT_START[:, None, None] * charges[:, None]
+        for step, kicks in self._kicks.items():
+            for _, effect, cause in kicks:
+                entries[step] += WEIGHTS[:, None, None] * np.outer(effect, cause)
+        inverses = np.array([self._inverse(step) for step in range(self.count)])
+        self._kept, self._passing = dict(zip(self._spans, inverses, strict=True)), {}
+        return Transfers(inverses, entries.reshape(self.count, 2 * size, size))
 
     def release(self) -> None:
         """Let go of the factors, which can take hundreds of megabytes."""
-        self._kept, self._room = {}, 0
+        self._kept, self._room, self._transfers = {}, 0, None
+
+    def carried(self, states: Array) -> Array:
+        """Return what the period makes of some states."""
+        if self._transfers:
+            return self._transfers.carried(states)
+        for step in range(self.count):
+            states = self.advance(step, states)[1]
+        return states
 
     def advance(self, step: int, states: Array, drive: Array | None = None) -> Array:
         """Return the states at both stages of a step. `drive` is weight x u at each stage."""
-        right = AT_START[:, None, None] * (self.charges[step] @ states)
+        right = AT_START[:, None, None] * (self._charges[step] @ states)
         for _, effect, cause in self._kicks.get(step, ()):
             right += WEIGHTS[:, None, None] * np.outer(effect, cause @ states)
         if drive is not None:
@@ -82,6 +105,11 @@ class Steps:
     ) -> Iterator[Array]:
         """Yield each step's stages. u is `source`, by unknown and column, times `tones`."""
         weighted = None if tones is None else (self.weights[..., None] * tones)[:, :, None]
+        if self._transfers and self._fits(states):
+            shape = (self.count, 2 * self.size, -1)
+            drives = None if weighted is None else (source * weighted).reshape(shape)
+            yield from self._transfers.forward(states, drives).reshape(self.count, 2, *states.shape)
+            return
         for step in range(self.count):
             stages = self.advance(
                 step, states, None if weighted is None else source * weighted[step]
@@ -106,6 +134,15 @@ class Steps:
         if output is not None and weights is not None:
             read = np.flatnonzero(output)
             seen = output[read, None] * weights[:, :, None]
+        if self._transfers and self._fits(final):
+            rights = np.zeros((self.count, 2, *final.shape), self.dtype)
+            if weights is not None:
+                rights[:, :, read] = seen
+            if loads is not None:
+                rights += loads
+            return self._transfers.backward(
+                final, rights.reshape(self.count, 2 * self.size, -1), keep
+            )
         pull = final
         for step in reversed(range(self.count)):
             right = np.zeros((2, *pull.shape), self.dtype)
@@ -117,10 +154,14 @@ class Steps:
             stages = (self._inverse(step).T @ right.reshape(2 * self.size, -1)).reshape(right.shape)
             if keep is not None:
                 keep[step] = stages
-            pull = self.charges[step].T @ (AT_START[0] * stages[0] + AT_START[1] * stages[1])
+            pull = self._charges[step].T @ (AT_START[0] * stages[0] + AT_START[1] * stages[1])
             for _, effect, cause in self._kicks.get(step, ()):
                 pull += np.outer(cause, WEIGHTS @ (effect @ stages))
         return pull
+
+    def _fits(self, states: Array) -> bool:
+        """Tell whether a few copies of these states at every stage can be had at once."""
+        return 8 * self.count * states.nbytes < _KEPT_BYTES
 
     def _inverse(self, step: int) -> Operator:
         span = self._spans[step]

@@ -113,6 +113,13 @@ class Sparse:
     def matrices(self, values: Array) -> Sequence[Operator]:
         return [_Matrix(*self._pattern, row, True) for row in values.compress(self._stores, 1)]
 
+    def products(self, values: Array, columns: Array) -> Array:
+        (starts, indices), offsets = self._pattern, np.arange(len(values), dtype=np.intc)[:, None]
+        values = values.compress(self._stores, 1)
+        starts = np.append(starts[:-1] + len(indices) * offsets, values.size).astype(np.intc)
+        diagonal = _Matrix(starts, (indices + self._size * offsets).ravel(), values.ravel(), True)
+        return (diagonal @ columns.reshape(-1, columns.shape[2])).reshape(columns.shape)
+
     def inverses(self, blocks: Array, scales: Array) -> Sequence[Operator]:
         """All are factored in one call, as the diagonal blocks of one matrix."""
         count, order, places = len(blocks), 2 * self._size, self._places

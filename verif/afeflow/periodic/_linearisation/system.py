@@ -75,8 +75,17 @@ class LinearSystem:
 
     def charges_at(self, times: Array) -> list[Operator]:
         """Return C as a matrix at each time."""
-        parts = np.array_split(times, 1 + len(times) * len(self.rows) // _ENTRIES_AT_ONCE)
+        parts = (times[part] for part in self.batches(len(times)))
         return [each for part in parts for each in self.algebra.matrices(self.capacitance_at(part))]
+
+    def charged(self, times: Array, states: Array) -> Array:
+        """Return C x, for states by time, unknown and column."""
+        return self.algebra.products(self.capacitance_at(times), np.ascontiguousarray(states))
+
+    def batches(self, count: int, first: int = 0) -> list[slice]:
+        """Cut a range of times into parts that are worth one call, and take little memory."""
+        length = 1 + _ENTRIES_AT_ONCE // max(len(self.rows), 40 * self.size)
+        return [slice(k, min(k + length, count)) for k in range(first, count, length)]
 
     def conductance_at(self, times: Array) -> Array:
         index, _, share = self.locate(times)

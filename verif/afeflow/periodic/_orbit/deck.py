@@ -25,7 +25,7 @@ class Deck:
 
     Attributes:
         vectors: The unknowns, then a resistance for each switch, then each condition's level.
-        is_alterable: Whether its only semiconductors are BSIM's, and it has no switch.
+        is_bsim: Whether its only semiconductors are BSIM's and diodes, and it has no switch.
         settles: Whether a run must begin with an operating point, as no .ic reaches the inner
             nodes of a compiled model.
     """
@@ -36,8 +36,9 @@ class Deck:
         models = dict.fromkeys(m for each in netlist.elements for m in netlist.models_of(each))
         self._models = [model.text for model in models]
         kinds = {each.kind for each in netlist.elements}
-        levels = {m.values.get("level") for m in models if m.kind not in ("r", "c", "l")}
-        self.is_alterable = "m" in kinds and kinds <= _ALTERABLE and levels <= BSIM_LEVELS
+        levels = {m.values.get("level") for m in models if m.kind not in ("r", "c", "l", "d")}
+        self.is_bsim = "m" in kinds and kinds <= {*_ALTERABLE, "d"} and levels <= BSIM_LEVELS
+        self._is_alterable = self.is_bsim and "d" not in kinds
         self._name = uuid.uuid4().hex
         self.settles = "n" in kinds
         self.vectors = [
@@ -65,7 +66,7 @@ class Deck:
             return
         cards = [*self._cards(state, before), *self._initial_voltages(state)]
         text = self._text([*cards, f"{options} {tolerances}"])
-        if self.is_alterable:
+        if self._is_alterable:
             spice.keep(self._name, text)
         else:
             spice.load(text)

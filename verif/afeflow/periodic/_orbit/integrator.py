@@ -8,7 +8,7 @@ import numpy as np
 from afeflow._base.errors import SimulationError
 from afeflow._base.wave import Array
 from afeflow._spice.ngspice.session import session
-from afeflow._spice.ngspice.stepping import operating_point, starting_point, transient
+from afeflow._spice.ngspice.stepping import MAX_STEPS, operating_point, starting_point, transient
 from afeflow.periodic._circuit.equations import Circuit
 from afeflow.periodic._circuit.sources import Sine
 from afeflow.periodic._orbit.deck import LEVEL_SCALE, Deck
@@ -42,9 +42,9 @@ _TOLERANCES = (_Newton(1e-6, 1e-8, 1e-12), _Newton(1e-5, 1e-6, 1e-10), _Newton(1
 _DEFAULT_TOLERANCES = _Newton(1e-3, 1e-6, 1e-12)
 # Most of a large circuit has settled while an edge's few transistors still iterate. To leave those
 # out loses as much charge as the tolerance allows, so that is tighter still.
-_FROZEN = _Stepping(np.inf, np.inf, _Newton(1e-8, 1e-9, 1e-12, bypass=True))
+_FROZEN = _Stepping(np.inf, np.inf, _Newton(1e-9, 1e-10, 1e-12, bypass=True))
 # A like circuit's steps are not cut for a hair.
-_GUIDED = _Stepping(2 * TRUNCATION, 4, _Newton(1e-8, 1e-9, 1e-13, bypass=True))
+_GUIDED = _Stepping(2 * TRUNCATION, 4, _Newton(1e-9, 1e-10, 1e-13, bypass=True))
 _KEPT_OPTIONS = ("pivrel", "pivtol", "itl1", "itl2", "gminsteps", "srcsteps")
 _RESTING = np.geomspace(0.1, 1e8, 16)  # periods
 _LOCATING_RUNS = 12
@@ -94,7 +94,7 @@ class Integrator:
         # abstol / reltol sets the longer steps, so it stays as it is without the bypass.
         abstol = min(max(1e-13, self._least_current), 1e-12)
         self._free = _Stepping(TRUNCATION, 1, _Newton(1e6 * abstol, 1e-8, abstol, bypass=True))
-        self.bypasses = self._deck.is_alterable and not (circuit.is_small or self.is_free_running)
+        self.bypasses = self._deck.is_bsim and not (circuit.is_small or self.is_free_running)
 
     def at_rest(self, hints: Sequence[str], *, exact: bool = False) -> Orbit:
         """Return the operating point with the clock held, given these .ic and .nodeset cards.
@@ -150,12 +150,15 @@ class Integrator:
         return self._simulate(state, before, stops, _GUIDED)
 
     def aside(self, state: Array, before: Orbit, grid: Grid) -> Orbit:
-        """Run for a check, which leaves an oscillator's period as it was."""
-        period = self.circuit.period
+        """Run for a check, which takes small differences and so bypasses no device.
+
+        An oscillator's period stays as it was.
+        """
+        period, bypasses, self.bypasses = self.circuit.period, self.bypasses, False
         try:
             return self.run(state, before, grid)
         finally:
-            self.circuit.period = period
+            self.circuit.period, self.bypasses = period, bypasses
 
     def at_the_end(self, orbit: Orbit, changes: Array) -> Array:
         """Return what changes of the state after one period make of a run's end."""
@@ -194,6 +197,7 @@ class Integrator:
         first_error = None
         longest = self.circuit.period / self._steps
         for newton in (*[stepping.bypassing] * self.bypasses, *_TOLERANCES):
+            is_tight = newton.bypass and stepping is not self._free
             try:
                 trtol = min(stepping.truncation / newton.reltol, 1e30)
                 tolerances = f"{self._tolerances(newton)} trtol={trtol}"
@@ -205,6 +209,10 @@ class Integrator:
                     stops=stops,
                     stretch=stepping.stretch,
                     settles=self._deck.settles,
+                    # Rounding may keep ngspice from so tight a tolerance, and it then cuts steps.
+                    most_steps=len(stops) * (1 if stepping is _FROZEN else 2) + 10
+                    if is_tight
+                    else MAX_STEPS,
                 )
             except SimulationError as error:
                 first_error = first_error or error

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -99,15 +100,17 @@ def estimate(
     response = solve_forward(steps, jacobian, sources, np.tile(frequencies, len(inputs)))
     gain = np.zeros((steps.count, *shape))
     at_ends = np.empty((steps.count, steps.size, *shape), complex)
-    previous = None
-    for step, (inner, end) in enumerate(response):
-        at_ends[step] = end.reshape(-1, *shape)
-        charge = steps.charges[step + 1] @ end
-        if previous is not None:
-            jump = AT_START[0] * (steps.inner_charges[step] @ inner) + AT_START[1] * charge
-            jump = (jump - previous).reshape(-1, *shape)
-            gain[step] = np.abs((jump * jumps[:-1, step, None]).sum(0)) / 2
-        previous = charge
+    previous = np.zeros((1, steps.size, np.prod(shape)))
+    for part in steps.system.batches(steps.count):
+        inner, end = np.array(list(islice(response, part.stop - part.start))).swapaxes(0, 1)
+        at_ends[part] = end.reshape(at_ends[part].shape)
+        charge = steps.system.charged(steps.times[part, 1], end)
+        jump = AT_START[0] * steps.system.charged(steps.times[part, 0], inner)
+        jump += AT_START[1] * charge - np.concatenate([previous, charge[:-1]])
+        jump = jump.reshape(at_ends[part].shape)
+        gain[part] = np.abs(np.einsum("suif,usf->sif", jump, jumps[:-1, part])) / 2
+        previous = charge[-1:]
+    gain[0] = 0
 
     terms = np.tensordot(vectors, sensitivity[:-1], 1) * steps.weights.reshape(-1, 1)
     terms *= tones(steps, frequencies).reshape(-1, len(frequencies))
@@ -141,12 +144,11 @@ def _noise_errors(
     for source, amplitudes in zip(white, amplitudes_at_stages(steps, white), strict=True):
         missed += lengths * np.abs(seen_by(source, amplitudes[1::2], jumps)) ** 2
         total += steps.weights.ravel() @ np.abs(seen_by(source, amplitudes, sensitivity)) ** 2
-    if white:
-        for step in set(range(steps.count)) - {adjoint.sampled_step}:
-            jump = jumps[:-1, step]
-            missed[step] += (
-                2 * _KT * np.abs((jump.conj() * (steps.charges[step + 1] @ jump)).sum(0))
-            )
+    for part in steps.system.batches(steps.count) if white else ():
+        jump = jumps[:-1, part].swapaxes(0, 1)
+        energy = np.abs((jump.conj() * steps.system.charged(steps.times[part, 1], jump)).sum(1))
+        energy[np.arange(steps.count)[part] == adjoint.sampled_step] = 0
+        missed[part] += 2 * _KT * energy
     return np.asarray((missed / np.where(total > 0, 2 * total, np.inf)).max(1))
 
 

@@ -66,9 +66,12 @@ def _released(steps: Steps, seen: Array, response: Array) -> Array:
     the edge decides which.
     """
     released = np.zeros((steps.count, *response.shape[2:]))
-    for step in range(1, steps.count):
-        signal = response[step].reshape(steps.size, -1)
-        freed = steps.charges[step + 1] @ signal - steps.charges[step] @ signal
-        change = (seen[step] - seen[step - 1])[:, None]
-        released[step] = np.abs((freed.reshape(response.shape[1:]) * change).sum(0))
+    for part in steps.system.batches(steps.count, first=1):
+        signal = response[part].reshape(part.stop - part.start, steps.size, -1)
+        before, after = (
+            steps.system.charged(edges[part], signal) for edges in (steps.edges, steps.edges[1:])
+        )
+        change = seen[part] - seen[part.start - 1 : part.stop - 1]
+        freed = (after - before).reshape(response[part].shape)
+        released[part] = np.abs(np.einsum("suif,suf->sif", freed, change))
     return released

@@ -1,6 +1,7 @@
 """Floquet multipliers as time constants, and how much of each mode an output shows."""
 
 from collections.abc import Mapping
+from itertools import islice
 
 import numpy as np
 
@@ -45,13 +46,14 @@ class Spectrum:
         power = np.zeros((len(outputs), len(order)))
         is_complex = self.multipliers.imag != 0
         parts = np.hstack([self.shapes.real, self.shapes.imag[:, is_complex]])
-        for shares, stages in (
-            zip(steps.weights, steps.forward(parts), strict=True) if len(order) else ()
-        ):
-            squares = np.tensordot(shares, (weights @ stages) ** 2, 1)
+        course = steps.forward(parts)
+        for part in steps.system.batches(steps.count) if len(order) else ():
+            shares = steps.weights[part]
+            stages = np.array(list(islice(course, len(shares))))
+            squares = np.tensordot(shares, (weights @ stages) ** 2, 2)
             power += squares[:, : len(order)]
             power[:, is_complex] += squares[:, len(order) :]
-            means += shares.sum() * np.abs(stages[1, :, : len(order)])
+            means += np.tensordot(shares.sum(1), np.abs(stages[:, 1, :, : len(order)]), 1)
         self.sizes = np.maximum(np.abs(self.shapes), means / self._period)
         self._rms = dict(zip(outputs, np.sqrt(power / self._period), strict=True))
 

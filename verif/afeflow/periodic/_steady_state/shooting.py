@@ -104,7 +104,8 @@ class _Search:
             if self._tangent is None:
                 self._tangent = tangent_at(self._integrator, orbit, self._cheap_tries > 0)
                 self._is_fresh, self._measured_at = True, orbit.states[-1, :-1]
-            repeats = self._grid and not orbit.jumps.any() and not self._integrator.is_free_running
+            differs = self._integrator.is_free_running or self._integrator.bypasses
+            repeats = self._grid and not orbit.jumps.any() and not differs
             unchanged = Shot(
                 orbit, self._tangent, residual, 0 * residual, orbit if repeats else None
             )
