@@ -20,6 +20,11 @@ class Cost(NamedTuple):
     megabytes: float
 
 
+def keeping_compiled(folder: Path) -> dict[str, str]:
+    """Return the environment in which compiled modules are kept, as in an installed package."""
+    return {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": str(folder / "compiled")}
+
+
 def cost(command: Sequence[str], folder: Path, environment: Mapping[str, str]) -> Cost:
     peak, ended = 0, threading.Event()
 

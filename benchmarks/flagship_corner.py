@@ -18,7 +18,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
 
-from _cost import Cost, cost
+from _cost import Cost, cost, keeping_compiled
 
 from afeflow._spice.kits.built_in import built_in_pdk
 
@@ -49,8 +49,9 @@ class Flow(NamedTuple):
 
     def verify(self, *arguments: str) -> Cost:
         own = {"PYTHONPATH": str(self.source), "AFEFLOW_CACHE": str(self.folder / "cache")}
+        kept = keeping_compiled(self.folder)
         command = [sys.executable, "-m", "afeflow", "verify", str(self.design), "--level=device"]
-        return cost([*command, "--jobs=1", *arguments, "--out=out"], self.folder, own)
+        return cost([*command, "--jobs=1", *arguments, "--out=out"], self.folder, own | kept)
 
     def corners(self, processes: list[str]) -> tuple[float, dict[str, float]]:
         """Return the seconds for each corner, and the values at the last."""

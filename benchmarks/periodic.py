@@ -13,7 +13,7 @@ import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
-from _cost import Cost, cost
+from _cost import Cost, cost, keeping_compiled
 
 from afeflow._spice.kits.built_in import built_in_pdk
 from afeflow._spice.netlist.draws import at_mean
@@ -42,8 +42,7 @@ class Case(NamedTuple):
 
 
 def typical_cost(command: list[str], folder: Path) -> Cost:
-    # Compiled modules are kept, as they are in an installed package.
-    own = {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": str(folder / "compiled")}
+    own = keeping_compiled(folder)
     costs = [cost(command, folder, own)]
     if costs[0].seconds < SHORT:
         costs += [cost(command, folder, own) for _ in range(REPEATS - 1)]

@@ -23,6 +23,8 @@ INPUT_RAMP = 0.2 * PERIOD
 TRIP_RESOLUTION_LSB = 1 / 16
 # At its defaults ngspice can step over the latch's regeneration and invert a close decision.
 LATCH_OPTIONS = ".options chgtol=1e-15 trtol=2"
+# Few transistors move at a time. To leave the others out moves a level by under 0.002 LSB.
+CARRY_OPTIONS = ".options bypass=1"
 
 # Volts between the latch's outputs. By then what the latch itself adds no longer counts.
 DECIDED = 0.1
@@ -88,7 +90,7 @@ def _probe_carries(bench: Bench, vdd: float) -> tuple[SarModel, float]:
         end = start + 2 * BITS * CLOCK
         sequence.code(end, MIDSCALE)
         sequence.logic("sample", end, True)
-    data = bench.run(extra=sequence.cards(stop=end))
+    data = bench.run(extra="\n".join([sequence.cards(stop=end), CARRY_OPTIONS]))
     residue = data.v("residue")
     below, at_code = np.interp(np.transpose(strobes), residue.x, residue.y)
     model = SarModel.from_carries(CARRIES, Wave(inputs, at_code), below - at_code)

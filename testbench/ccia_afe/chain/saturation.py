@@ -16,12 +16,14 @@ BLOCKS = {
 TRIODE = r"\.xch2\.|\.xota\.xsense[pn]\."
 # At mid-supply the NMOS input pair and the hand-over to it are off.
 OFF_BELOW_A = 1e-9
+# ngspice's plain iteration and its gmin stepping both wander here for thousands of iterations.
+FROM_COLD = ".options noopiter gminsteps=0"
 
 
 def margins(bench: Bench) -> dict[str, float]:
     """Return Vds - Vdsat of each conducting transistor, named margin.BLOCK.PATH."""
     # ngspice keeps a device's voltages only when asked by name; its currents give the names.
-    point = bench.run()
+    point = bench.run(extra=FROM_COLD)
     conducting = [
         name.removeprefix("op.").removesuffix("[id]")
         for name in point

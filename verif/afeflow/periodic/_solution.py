@@ -71,7 +71,8 @@ class Solution:
         steady = self.steady
         while not self._linear or self._linear.stepped is not steady.shot.orbit:
             self._linear = None
-            steady.shot.tangent.steps.release()
+            if steps := steady.shot.tangent.steps:
+                steps.release()
             self._linear = self._along(self.tolerance, coarse=False)
             steady.confirm(self._tangent(self._linear))
         return self._linear
@@ -144,7 +145,7 @@ class Solution:
     def _checked_spectrum(self) -> Spectrum:
         steady, leap, last = self.steady, LEAP, np.inf
         for round_ in range(_MODE_ROUNDS + 1):
-            matrix, steps, _ = self._tangent(self.linear)
+            steps, matrix = self.linear.solver.exact()[0], self._tangent(self.linear).matrix
             spectrum = Spectrum(steps, matrix, self._outputs)
             if steady.is_at_rest:
                 return _against_finer_steps(spectrum, steps)

@@ -20,7 +20,8 @@ _ENDED_BY_MODEL = "dqmjznp"
 _PORT_TYPE = re.compile(r"%\w+|[][()~,<>]|\bnull\b")
 # The options that change what a device does, as against how ngspice solves.
 _PHYSICAL = ("temp", "tnom", "gmin", "scale", "defl", "defw", "defad", "defas", "badmos3", "wnflag")
-_ASSIGNMENT = re.compile(r"([a-z_]\w*) ?= ?([^\s=]+)")
+_ASSIGNMENT = re.compile(r"([a-z_]\w*+) ?= ?([^\s=]+)")
+_BRACKETS = str.maketrans("(),", "   ")
 _BOUND = re.compile(r"[ (,]([lw]m(?:in|ax)) ?= ?([^\s=(),]+)")
 
 
@@ -73,6 +74,11 @@ class Element:
     def settings(self) -> dict[str, str]:
         return dict(_ASSIGNMENT.findall(self.tail))
 
+    @cached_property
+    def size(self) -> tuple[str | None, ...]:
+        """All that chooses a bin."""
+        return *self.words, *map(self.settings.get, ("w", "l", "nf", "wnflag"))
+
     def number(self, text: str) -> float:
         value = parse_spice_number(text)
         if value is None:
@@ -99,7 +105,7 @@ class Model:
 
     @cached_property
     def values(self) -> dict[str, float]:
-        pairs = _ASSIGNMENT.findall(re.sub(r"[(),]", " ", self.text))
+        pairs = _ASSIGNMENT.findall(self.text.translate(_BRACKETS))
         numbers = {key: parse_spice_number(text) for key, text in pairs}
         return {key: value for key, value in numbers.items() if value is not None}
 
@@ -163,14 +169,14 @@ class FlatCircuit:
         bins = next((self.models[word] for word in element.words if word in self.models), [])
         if len(bins) < 2 or not {"w", "l"} <= element.settings.keys():
             return bins
-        if (key := _size(element)) not in self._fitting:
+        if (key := element.size) not in self._fitting:
             self._fitting[key] = self._covering(element, bins)
         return self._fitting[key]
 
     def settle_bin(self, element: Element, name: str) -> None:
         """Note the bin that ngspice chose for all of this size. On a bound, its versions differ."""
         bins = self.models_of(element)
-        self._fitting[_size(element)] = [model for model in bins if model.name == name] or bins
+        self._fitting[element.size] = [model for model in bins if model.name == name] or bins
 
     def quick_tail(self, element: Element) -> str:
         """Return an element's tail with its bin named, as ngspice is slow to look for that."""
@@ -194,10 +200,6 @@ class FlatCircuit:
             if covers(model, "l", length) and any(covers(model, "w", each) for each in widths)
         ]
         return fitting or bins
-
-
-def _size(element: Element) -> tuple[str | None, ...]:
-    return *element.words, *map(element.settings.get, ("w", "l", "nf", "wnflag"))
 
 
 def label(name: str) -> str:

@@ -66,7 +66,7 @@ class Kit:
 def kits() -> dict[str, Kit]:
     found = {}
     for file in sorted(Path(__file__).parent.glob("*.yaml")):
-        entries = yaml.safe_load(file.read_text())
+        entries = yaml.load(file.read_text(), getattr(yaml, "CSafeLoader", yaml.SafeLoader))
         own = {
             k: entries.pop(k)
             for k in ("title", "variants", "example", "package", "wheel")

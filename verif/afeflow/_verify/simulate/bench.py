@@ -93,7 +93,8 @@ class Bench:
         """Check the circuit once for each set of cards, whatever their values."""
         if self._job.is_examined:
             return ()
-        if (shape := tuple(card.keyword for card in netlist.cards)) not in self._doubts:
+        shape = tuple(c.keyword for c in netlist.cards if c.keyword not in (".save", ".nodeset"))
+        if shape not in self._doubts:
             files = [
                 text for name, text in self._job.bundle.contents.items() if name.endswith(".py")
             ]

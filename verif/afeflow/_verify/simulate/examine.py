@@ -2,17 +2,21 @@
 
 import hashlib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import islice
 from typing import TypedDict
 
 from afeflow._base.errors import InputError
 from afeflow._spice.circuit.changes import changes, undone_by
 from afeflow._spice.circuit.flat import FlatCircuit
+from afeflow._spice.netlist.cards import Card
 from afeflow._spice.netlist.netlist import Netlist
 from afeflow._spice.ngspice.build import build, check
 
 # The bench with these parameters changed, or another netlist altogether.
 Variant = Mapping[str, float | str] | Netlist
+
+_WORTH_AN_OUTLINE = 100  # elements
 
 
 @dataclass(frozen=True)
@@ -57,16 +61,37 @@ class _Circuits:
         base = self.examination.netlist
         return variant if isinstance(variant, Netlist) else base.with_params(variant)
 
-    def __call__(self, variant: Variant) -> FlatCircuit | None:
+    def __call__(self, variant: Variant, is_outline: bool = False) -> FlatCircuit | None:
         """None if it does not load, which the simulation will say of itself."""
-        key = id(variant) if isinstance(variant, Netlist) else repr(variant)
+        key = id(variant) if isinstance(variant, Netlist) else repr(variant), is_outline
         if key not in self.built:
+            netlist = self._outline(variant) if is_outline else self.netlist(variant)
             try:
-                with_outputs = self.examination.analyses is None
-                self.built[key] = build(self.netlist(variant), with_outputs=with_outputs)
+                self.built[key] = build(netlist, with_outputs=self.examination.analyses is None)
             except InputError:
                 self.built[key] = None
         return self.built[key]
+
+    def differs_in_outline(self, variant: Variant) -> bool:
+        """Tell from a far smaller circuit, if that can show it, that a variant is not the bench."""
+        netlist, whole = self.examination.netlist, self({})
+        # What a control block or a sweep undoes can be told only from all the changes.
+        is_plain = not any(card.keyword.startswith((".dc", ".if")) for card in netlist.cards)
+        if netlist.control or not is_plain or not whole or len(whole.elements) < _WORTH_AN_OUTLINE:
+            return False
+        old, new = self({}, is_outline=True), self(variant, is_outline=True)
+        return bool(old and new and changes(old, new))
+
+    def _outline(self, variant: Variant) -> Netlist:
+        """Leave out the subcircuits, but for a copy of one transistor that has a shared model."""
+        netlist, whole = self.netlist(variant), self({})
+        copies = (
+            Card(f"mafeflow 0 0 0 0 {each.tail}")
+            for each in (whole.elements if whole else ())
+            if each.kind == "m" and len(each.nodes) == 4 and ":" not in each.tail
+        )
+        netlist = netlist.without(card for card in netlist.cards if card.keyword[0] == "x")
+        return replace(netlist, items=(*netlist.items, *islice(copies, 1))).pruned()
 
 
 def examine(job: Examination) -> Findings:
@@ -88,6 +113,9 @@ def examine(job: Examination) -> Findings:
     for name, pairs in job.trials.items():
         found["differing"][name] = None
         for index, (first, second) in enumerate(pairs):
+            if not index and first == {} and circuits.differs_in_outline(second):
+                found["differing"][name] = index
+                break
             old, new = circuits(first), circuits(second)
             if old is None or new is None or (changed := changes(old, new)):
                 found["differing"][name] = index

@@ -81,8 +81,12 @@ def estimate(
     inputs: Sequence[Input],
     frequencies: Array,
     noise: Sequence[NoiseSource],
+    is_first_look: bool = False,
 ) -> Errors:
-    """Weigh the jumps of the forward solutions, at these input frequencies, by the adjoint's."""
+    """Weigh the jumps of the forward solutions, at these input frequencies, by the adjoint's.
+
+    A first look ends at the noise if that needs finer steps anyway, and gives 0 for the rest.
+    """
     steps = adjoint.steps
     period = steps.edges[-1]
     turns = np.exp(2j * np.pi * (adjoint.frequencies - steps.carrier) * period)
@@ -96,6 +100,11 @@ def estimate(
 
     vectors, slacks, floors, leasts = map(np.array, zip(*inputs, strict=True))
     shape = (len(inputs), len(frequencies))
+    in_noise = _noise_errors(adjoint, sensitivity, jumps, noise)
+    if is_first_look and in_noise.sum() > NOISE_TARGET:
+        by_input = np.zeros(len(inputs))
+        by_step = np.zeros((len(inputs), steps.count))
+        return Errors(by_step, in_noise, by_input[:, None], by_input, by_input, np.zeros(shape))
     sources = np.repeat(vectors.T, len(frequencies), axis=1)
     response = solve_forward(steps, jacobian, sources, np.tile(frequencies, len(inputs)))
     gain = np.zeros((steps.count, *shape))
@@ -121,7 +130,7 @@ def estimate(
     sampling, timing, variation = orbit_errors(steps, second[:-1], at_ends)
     return Errors(
         (gain / reference).max(2).T,
-        _noise_errors(adjoint, sensitivity, jumps, noise),
+        in_noise,
         (sampling / reference).max(2).T,
         (timing / reference).max(1),
         (variation / reference).max(1),

@@ -152,12 +152,14 @@ class SmallSignal:
             elif round_ > 2 or self.system.size < 100:
                 self._steps = steps
                 jacobian = self.exact()[1]
-            errors = task.errors(steps, jacobian)
+            errors = task.errors(steps, jacobian, is_first_look=not round_)
             log.debug("%d steps: %s", steps.count, errors)
             if errors.are_small:
                 break
-            edges = accuracy.refined(edges, errors)
-            if len(edges) == len(steps.edges) or len(edges) > _MAX_STEPS:
+            finer = accuracy.refined(edges, errors)
+            if len(edges) < len(finer) <= _MAX_STEPS:
+                edges = finer
+            elif round_:
                 break
         if not carrier:
             self._steps = steps
@@ -189,17 +191,22 @@ class _Task:
     ) -> Iterator[Adjoint]:
         return solve_adjoint(steps, jacobian, self.output, self.outputs[chosen])
 
-    def errors(self, steps: Steps, jacobian: Monodromy) -> accuracy.Errors:
+    def errors(self, steps: Steps, jacobian: Monodromy, is_first_look: bool) -> accuracy.Errors:
         found = [
             accuracy.estimate(
-                each, jacobian, self.sources, each.frequencies - self.shift, self.noise
+                each,
+                jacobian,
+                self.sources,
+                each.frequencies - self.shift,
+                self.noise,
+                is_first_look,
             )
             for each in self.adjoints(steps, jacobian, self.judged)
         ]
         return accuracy.Errors(
             np.max([each.gain for each in found], axis=0),
             np.max([each.noise for each in found], axis=0),
-            np.max([each.sampling for each in found], axis=0),
+            np.max(np.broadcast_arrays(*(each.sampling for each in found)), axis=0),
             np.max([each.timing for each in found], axis=0),
             np.max([each.variation for each in found], axis=0),
             np.hstack([each.references for each in found]),

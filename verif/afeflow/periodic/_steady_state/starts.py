@@ -17,7 +17,9 @@ from afeflow.periodic._steady_state.checks import check_events, check_time_repea
 from afeflow.periodic._steady_state.failure import LongerPeriodError
 from afeflow.periodic._steady_state.neighbour import Neighbour
 from afeflow.periodic._steady_state.oscillation import LEAST_SWING, not_oscillating, warmed_up
-from afeflow.periodic._steady_state.shooting import Shot, shoot
+from afeflow.periodic._steady_state.ruler import Ruler
+from afeflow.periodic._steady_state.shooting import LINEAR_DOUBT, Shot, shoot
+from afeflow.periodic._steady_state.tangent import Tangent
 
 log = logging.getLogger(__name__)
 
@@ -84,6 +86,11 @@ def _shoot_from(integrator: Integrator, start: Start) -> Shot:
         first = integrator.run(state, before)
     else:
         first = integrator.run_like(state, before, times)
+        residual = (first.states[-1] - first.states[0])[:-1]
+        # The exact Jacobian, which follows anyway, will tell if a slow mode makes much of so little.
+        if not circuit.is_small and Ruler(circuit).distance(residual, first) < LINEAR_DOUBT:
+            check_time_repeats(circuit, first)
+            return Shot(first, Tangent.unmeasured(circuit.size), residual, 0 * residual)
     check_time_repeats(circuit, first)
     shot = shoot(integrator, first, is_guided=times is not None)
     if integrator.is_free_running and np.ptp(shot.orbit.states, axis=0).max() < 10 * LEAST_SWING:

@@ -23,11 +23,17 @@ class Tangent(NamedTuple):
     """The Jacobian of the period map, and the steps that gave it."""
 
     matrix: Monodromy
-    steps: Steps
+    steps: Steps | None
     is_cheap: bool = False
+
+    @classmethod
+    def unmeasured(cls, size: int) -> "Tangent":
+        """Stand in until the exact one is had."""
+        return cls(Monodromy(np.empty((size, 0)), np.empty((size, 0))), None, is_cheap=True)
 
     def along(self, change: Array, times: Array) -> Array:
         """Return what a change of the start makes of each unknown at these times."""
+        assert self.steps, "an unmeasured Jacobian takes no step"
         ends = [stages[1, :, 0] for stages in self.steps.forward(change[:, None])]
         return resampled(np.array([change, *ends]), self.steps.edges, times)
 
