@@ -129,3 +129,53 @@ def test_a_corner_from_its_neighbour_is_the_corner_from_rest(project, drive):
     )
     assert len({round(each.value, 3) for each in cold}) == 6
     assert [each.value for each in warm] == pytest.approx([each.value for each in cold], abs=1e-4)
+
+
+# The ladder makes it a large circuit. With `late` the comparator fires where the pilot takes long
+# steps, and `leak` is felt only by a mode that takes 1e5 periods.
+FOLLOWED = """switched gate
+.param supply=3.3 late=0 leak=0
+vdd vdd 0 {supply}
+vclk clk 0 pulse(0 {supply} 10u 50n 50n 40u 100u)
+vin in 0 1
+xswitch in clk held 0 nfet_03v3 w=1u l=0.5u
+chold held 0 1p
+rhold held 0 100meg
+rramp clk ramp 10meg
+cramp ramp 0 1p
+bgate gate 0 v={late}*v(ramp)
+xn fired gate 0 0 nfet_03v3 w=10u l=0.5u
+xp fired gate vdd vdd pfet_03v3 w=10u l=0.5u
+xdrain held fired 0 0 nfet_03v3 w=0.3u l=50u
+cfired fired 0 1p
+rslow held slow {10g*(supply/3.3)**4}
+cslow slow 0 1n
+ileak 0 slow {leak}
+vidle idle0 0 0
+rlast idle70 0 1k
+""" + "".join(f"ridle{k} idle{k} idle{k + 1} 1k\n" for k in range(70))
+
+
+@pytest.mark.parametrize("params", ["{late: 1}", "{leak: 10p}", "{leak: 0}"])
+def test_a_large_circuit_on_its_pilots_steps_is_the_one_from_rest(project, params):
+    project.write("b.cir", FOLLOWED)
+    found = []
+    for start in ("true", "false"):
+        periodic = (
+            "bench: b.cir, periodic: {period: 100u, output: v(held), probes: {slow: v(slow)}, "
+            f"inputs: [vin], freq: [10, 20], warm_start: {start}}}"
+        )
+        top = (
+            f"pdk: gf180mcu\nsimulations: {{s: {{{periodic}}}, "
+            f"own: {{{periodic}, params: {params}}}}}\n"
+            "corners: {nominal: {supply: 3.3}, wide: {supply: [3.3, 3]}}"
+        )
+        measures = {
+            "held": "mean(own.output)",
+            "slow": "mean(own.slow.output)",
+            "gain": "at(abs(own.gain), 10)",
+        }
+        specs = {name: f"{{measure: '{text}', min: -9}}" for name, text in measures.items()}
+        outcome = sweep(project.design(top, **specs), {"supply": ["3"]}, cache=False)
+        found.append([each.value for each in outcome.results])
+    assert found[0] == pytest.approx(found[1], rel=2e-3, abs=2e-4)

@@ -186,3 +186,27 @@ def test_a_bench_is_examined_once_however_many_points_it_has(check, monkeypatch,
     )
     check(LOAD + ".op", top="corners: {nominal: {r: {start: 1, stop: 2, points: 30}}}")
     assert (calls.count("examine"), calls.count("run_job")) == (1, 30)
+
+
+@pytest.mark.parametrize(
+    ("cards", "label", "misses"),
+    [
+        ("v1 b 0 {vdd}", "vdd: [3, 4]", False),
+        (".subckt fed b\nv1 b 0 {vdd}\n.ends\nx1 b fed", "vdd: [3, 4]", False),
+        (".subckt unused b\nv1 b 0 {vdd}\n.ends", "vdd: [3, 4]", True),
+        ("xm a a 0 0 nfet_03v3 w=1u l=1u", "process: [typical, ss]", False),
+        ("", "process: [typical, ss]", True),
+    ],
+)
+def test_a_large_benchs_outline_claims_no_more_than_its_whole_circuit(
+    project, warm, cards, label, misses
+):
+    rungs = "".join(f"r{k} p 0 100k\n" for k in range(120))
+    start = ".param vdd=3\ni1 0 a 1m\n"
+    project.write("b.cir", f"t\n{start}.subckt many p\n{rungs}.ends\nxa a many\n{cards}\n.op")
+    project.write("good.cir", f"t\n{start}v1 b 0 {{vdd}}\nxm a b 0 0 nfet_03v3 w=9u l=1u\n.op")
+    specs = {name: f"{{bench: {name}.cir, measure: op.v(a), min: 0}}" for name in ("b", "good")}
+    design = project.design(f"pdk: gf180mcu\ncorners: {{c: {{{label}}}}}", **specs)
+    results = afeflow.verify(design, corners="c")
+    said = " ".join(text for each in results if each.spec == "b" for text in each.warnings)
+    assert ("label-misses-bench" in said) == misses

@@ -30,6 +30,7 @@ log = logging.getLogger(__name__)
 
 _TOLERANCE_FOR_MODES = 0.02
 _MODE_ROUNDS = 5
+_WORTH_A_GLANCE = 120  # samples
 _WARN_ABOVE = 4  # times the allowed error of a multiplier
 
 
@@ -56,6 +57,8 @@ class Solution:
         is_smooth = circuit.is_driven and not self.steady.shot.orbit.jumps.any()
         spares = is_smooth and not circuit.is_small and not known.adds_mismatch
         self._sampling = FULL if not spares else FOR_NOISE if wants_noise else FOR_GAINS
+        is_long = len(self.steady.shot.orbit.times) > _WORTH_A_GLANCE
+        self.steady.glances = spares and wants_gains and is_long
         self._linear: Linearised | None = None
         self._coarser: tuple[Orbit, Linearised] | None = None  # with the orbit that it is for
         self._spectrum: Spectrum | None = None
@@ -108,6 +111,7 @@ class Solution:
     def _along(self, tolerance: float, coarse: bool) -> Linearised:
         steady, orbit = self.steady, self.steady.shot.orbit
         if coarse:
+            steady.stop_glancing()
             if not steady.errors:
                 raise SimulationError("the check run failed")
             orbit = steady.errors.closed

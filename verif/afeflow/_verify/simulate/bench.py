@@ -23,6 +23,7 @@ from afeflow._verify.plan.job import Job
 from afeflow._verify.simulate.standalone import plain_deck
 
 WAVES = "waves"
+_NO_PART = (".save", ".nodeset", ".options")  # of the circuit
 
 
 class Bench:
@@ -93,7 +94,7 @@ class Bench:
         """Check the circuit once for each set of cards, whatever their values."""
         if self._job.is_examined:
             return ()
-        shape = tuple(c.keyword for c in netlist.cards if c.keyword not in (".save", ".nodeset"))
+        shape = tuple(c.keyword for c in netlist.cards if c.keyword not in _NO_PART)
         if shape not in self._doubts:
             files = [
                 text for name, text in self._job.bundle.contents.items() if name.endswith(".py")

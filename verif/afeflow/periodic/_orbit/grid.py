@@ -34,6 +34,14 @@ class Grid(NamedTuple):
         """Cut each interval of an orbit into that many."""
         return cls(orbit.subdivided(np.where(orbit.jumps, 1, parts)).times, orbit.events)
 
+    def in_pairs(self) -> "Grid":
+        """Join steps in twos, but not one that is far shorter, as that begins a clock edge."""
+        lengths, kept = np.diff(self.times).tolist(), [0]
+        while (step := kept[-1]) < len(lengths):
+            is_joined = step + 1 < len(lengths) and 1 / 3 < lengths[step + 1] / lengths[step] < 3
+            kept.append(step + 1 + is_joined)
+        return Grid(self.times[kept], self.events)
+
     def following(self, events: Array, breakpoints: Array) -> Array:
         """Return the times for events that have moved: those near an event move with it."""
         if not len(events) or not len(self.events):

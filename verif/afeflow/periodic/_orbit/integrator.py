@@ -28,7 +28,7 @@ class _Newton(NamedTuple):
 class _Stepping(NamedTuple):
     truncation: float
     stretch: float  # see `transient`
-    bypassing: _Newton
+    bypassing: _Newton | None = None
 
 
 STEPS_A_PERIOD = 100
@@ -44,7 +44,7 @@ _DEFAULT_TOLERANCES = _Newton(1e-3, 1e-6, 1e-12)
 # out loses as much charge as the tolerance allows, so that is tighter still.
 _FROZEN = _Stepping(np.inf, np.inf, _Newton(1e-9, 1e-10, 1e-12, bypass=True))
 # A like circuit's steps are not cut for a hair.
-_GUIDED = _Stepping(2 * TRUNCATION, 4, _Newton(1e-9, 1e-10, 1e-13, bypass=True))
+_GUIDED = _Stepping(1.5 * TRUNCATION, 4)
 _KEPT_OPTIONS = ("pivrel", "pivtol", "itl1", "itl2", "gminsteps", "srcsteps")
 _RESTING = np.geomspace(0.1, 1e8, 16)  # periods
 _LOCATING_RUNS = 12
@@ -196,8 +196,10 @@ class Integrator:
     ) -> Orbit:
         first_error = None
         longest = self.circuit.period / self._steps
-        for newton in (*[stepping.bypassing] * self.bypasses, *_TOLERANCES):
-            is_tight = newton.bypass and stepping is not self._free
+        quick = [stepping.bypassing] if stepping.bypassing and self.bypasses else []
+        for newton in (*quick, *_TOLERANCES):
+            # Rounding may keep ngspice from so tight a tolerance, and it then cuts its steps.
+            most_steps = len(stops) + 5 if newton is _FROZEN.bypassing else MAX_STEPS
             try:
                 trtol = min(stepping.truncation / newton.reltol, 1e30)
                 tolerances = f"{self._tolerances(newton)} trtol={trtol}"
@@ -209,13 +211,10 @@ class Integrator:
                     stops=stops,
                     stretch=stepping.stretch,
                     settles=self._deck.settles,
-                    # Rounding may keep ngspice from so tight a tolerance, and it then cuts steps.
-                    most_steps=len(stops) * (1 if stepping is _FROZEN else 2) + 10
-                    if is_tight
-                    else MAX_STEPS,
+                    most_steps=most_steps,
                 )
             except SimulationError as error:
-                first_error = first_error or error
+                first_error = first_error if newton.bypass else first_error or error
                 self.bypasses = False
                 continue
             if not np.isfinite(values).all():

@@ -15,6 +15,7 @@ from afeflow.periodic._linearisation.linearise import linearise, noise_sources
 from afeflow.periodic._linearisation.system import NoiseSource
 from afeflow.periodic._linearisation.timing import find_kicks
 from afeflow.periodic._orbit.edges import LINE, through_edges
+from afeflow.periodic._orbit.grid import Grid
 from afeflow.periodic._orbit.orbit import Orbit
 from afeflow.periodic._response.accuracy import Input
 from afeflow.periodic._response.adjoint import Output
@@ -80,7 +81,7 @@ class Linearised:
         system = linearise(circuit, closed, self.orbit, tolerance, find_kicks(circuit, closed))
         log.debug("linearised")
         varies = circuit.is_driven or oscillates
-        edges = _in_pairs(closed.times) if sampling.in_pairs else closed.times
+        edges = Grid.of(closed).in_pairs().times if sampling.in_pairs else closed.times
         self.solver = SmallSignal(system, edges, rank, varies, oscillates)
 
     @cached_property
@@ -109,12 +110,3 @@ class Linearised:
                 "there. Choose a node that swings once a period."
             )
         return Output(weights, fundamental=fundamental)
-
-
-def _in_pairs(times: Array) -> Array:
-    """Join steps in twos. A step that is far shorter than the one before begins a clock edge."""
-    lengths, kept = np.diff(times).tolist(), [0]
-    while (step := kept[-1]) < len(lengths):
-        is_joined = step + 1 < len(lengths) and 1 / 3 < lengths[step + 1] / lengths[step] < 3
-        kept.append(step + 1 + is_joined)
-    return np.asarray(times[kept])

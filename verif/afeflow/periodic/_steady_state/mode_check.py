@@ -53,14 +53,16 @@ def allowed_errors(multipliers: Array) -> Array:
 def check_modes(steady: Steady, spectrum: Spectrum) -> Array:
     """Set the spectrum's errors, and return the slow modes whose error is ngspice's rounding.
 
-    The modes are first tried on every other step, which mostly shows them close enough. If not,
-    they are tried on all the steps.
+    The modes are first tried on the steps of the check run, which mostly shows them close enough.
+    If not, they are tried on more, and at last on all the steps.
     """
     if not len(spectrum.multipliers):
         return np.empty(0, int)
     check, errors = _Check(steady, spectrum), steady.errors
     if errors:
         check.coarsely(_Trial(errors.run, errors.again), _ALONE if errors.is_closed else 1)
+        if check.doubtful and steady.stop_glancing():
+            return check_modes(steady, spectrum)
         if check.doubtful and not errors.is_closed:
             # A period that drifts ends on other capacitances, and that looks like growth.
             check.coarsely(_Trial(errors.closed, errors.again), _ALONE)

@@ -196,7 +196,8 @@ class _Search:
             miss = max(miss, ruler.distance(surprise, orbit) / size)
         # A cheap Jacobian of a large circuit costs less than the period that it may save.
         most = 0.05 if tangent.is_cheap and not self._circuit.is_small else 0.2
-        if was_cheap or (miss > most and self._has_moved(trial)):
+        is_last = tangent.is_cheap and miss * size < LINEAR_DOUBT / max(miss, _LEAST_MISS)
+        if was_cheap or (miss > most and not is_last and self._has_moved(trial)):
             self._tangent = None
         elif grid is self._grid and size > 20 * SETTLED and miss > (0.02 if is_smooth else 0.2):
             corrected = jacobian.corrected(step, step - residual, surprise)

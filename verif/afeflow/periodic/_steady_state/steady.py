@@ -40,6 +40,7 @@ class Steady:
     Attributes:
         shot: The orbit, with its Jacobian.
         is_at_rest: Whether it is the operating point, as there is no clock.
+        glances: Whether the check runs take about every fourth step, for as long as that will do.
     """
 
     def __init__(
@@ -50,6 +51,7 @@ class Steady:
         self._outputs, self._known = outputs, known
         self._errors: tuple[Orbit, StepErrors | None] | None = None
         self._reclosed: Orbit | None = None
+        self.glances = False
         self._rest = None if circuit.is_driven or oscillates else self._at_rest()
         self.is_at_rest = self._rest is not None
         if self._rest:
@@ -68,15 +70,22 @@ class Steady:
     @property
     def errors(self) -> StepErrors | None:
         """None if there are no time steps, or if the check run failed."""
-        if not self.is_at_rest and not (self._errors and self._errors[0] is self.shot.orbit):
+        orbit = self.shot.orbit
+        while not self.is_at_rest and not (self._errors and self._errors[0] is orbit):
             try:
-                self._errors = (
-                    self.shot.orbit,
-                    StepErrors(self.integrator, self.shot, self._outputs),
-                )
+                errors = StepErrors(self.integrator, self.shot, self._outputs, self.glances)
             except SimulationError:
-                self._errors = self.shot.orbit, None
+                errors = None
+            self._errors = orbit, errors
+            if not errors or errors.at_outputs >= 1:
+                self.stop_glancing()
         return self._errors[1] if self._errors else None
+
+    def stop_glancing(self) -> bool:
+        """Check on every other step from now on, and tell whether that is a change."""
+        glanced, self.glances = self.glances, False
+        self._errors = None if glanced else self._errors
+        return glanced
 
     def can_grow(self, samples: int, work: int = _MAX_WORK) -> bool:
         """Tell whether the orbit can afford this many more samples."""

@@ -1,6 +1,7 @@
 """How far the time steps leave the orbit off.
 
-On every other step, Gear's rule is four times as far off.
+On every other step, Gear's rule is four times as far off. On fewer steps still it is further off, so
+the same reckoning gives a bound.
 """
 
 from collections.abc import Mapping
@@ -27,7 +28,7 @@ class StepErrors:
     """The errors of one steady state. Making them raises if the check run fails.
 
     Attributes:
-        grid: Every other step of the orbit.
+        grid: Every other step of the orbit, or fewer at a glance.
         run: A period on that grid.
         is_closed: Whether that is the grid's own steady state.
         by_unknown: The rms error of each unknown.
@@ -36,10 +37,12 @@ class StepErrors:
         anywhere: The same of any unknown.
     """
 
-    def __init__(self, integrator: Integrator, shot: Shot, outputs: Mapping[str, Array]) -> None:
+    def __init__(
+        self, integrator: Integrator, shot: Shot, outputs: Mapping[str, Array], is_glance: bool
+    ) -> None:
         self._integrator, self._shot, self._outputs = integrator, shot, outputs
         circuit, orbit = integrator.circuit, shot.orbit
-        self.grid = Grid.halved(orbit)
+        self.grid = Grid.halved(orbit).in_pairs() if is_glance else Grid.halved(orbit)
         self.run = self.again(orbit.states[0])
         drift = (self.run.states[-1] - orbit.states[-1])[:-1]
         self._lasting = lasting = shot.tangent.matrix.echo(drift, 1 + 1e-9)
