@@ -59,6 +59,9 @@ class Solution:
         self._sampling = FULL if not spares else FOR_NOISE if wants_noise else FOR_GAINS
         is_long = len(self.steady.shot.orbit.times) > _WORTH_A_GLANCE
         self.steady.glances = spares and wants_gains and is_long
+        # Steps that were added for a wave's sake are left to the gains' own error estimates.
+        is_plain = is_smooth and wants_gains and not known.adds_mismatch and not oscillates
+        self._first_times = self.steady.first_times if is_plain and circuit.is_small else None
         self._linear: Linearised | None = None
         self._coarser: tuple[Orbit, Linearised] | None = None  # with the orbit that it is for
         self._spectrum: Spectrum | None = None
@@ -91,10 +94,8 @@ class Solution:
 
     def stop_sparing(self) -> bool:
         """Solve on all the orbit's steps from now on, and tell whether any were left out."""
-        linear, spared, self._sampling = self.linear, self._sampling.in_pairs, FULL
-        if spared:
-            linear.solver.add_edges(linear.stepped.times)
-        return spared
+        linear, self._sampling = self.linear, FULL
+        return linear.take_every_step()
 
     def halve_steps(self) -> bool:
         """Cut every step of the orbit in two, if that can be afforded."""
@@ -117,7 +118,8 @@ class Solution:
             orbit = steady.errors.closed
         rank = len(steady.shot.tangent.matrix.core)
         oscillates = steady.integrator.is_free_running
-        return Linearised(self.circuit, orbit, tolerance, rank, oscillates, self._sampling)
+        times, self._first_times = self._first_times, None
+        return Linearised(self.circuit, orbit, tolerance, rank, oscillates, self._sampling, times)
 
     def _tangent(self, linear: Linearised) -> Tangent:
         steps, matrix = linear.solver.exact()
@@ -160,9 +162,10 @@ class Solution:
             if excess < 1 or round_ == _MODE_ROUNDS or (round_ > 2 and excess > 0.7 * last):
                 break
             last, leap = excess, leap / 4 if steady.shot.orbit.jumps.any() else LEAP
-            if (
-                self.tolerance > TOLERANCE or self._sampling != FULL
-            ) and not spectrum.doubts_only_the_steps:
+            is_rough = (
+                self.tolerance > TOLERANCE or self._sampling != FULL or self.linear.skips_steps
+            )
+            if is_rough and not spectrum.doubts_only_the_steps:
                 self.tolerance = min(self.tolerance, TOLERANCE)
                 self._sampling, self._linear = FULL, None
             elif not ((round_ < 2 and steady.sharpen(leap)) or steady.refine(2)):

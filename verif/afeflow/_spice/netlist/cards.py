@@ -42,6 +42,9 @@ def split_cards(text: str, file: str, first_line: int = 1, in_control: bool = Fa
     cards: list[tuple[list[str], int]] = []
     for number, raw in enumerate(text.split("\n"), first_line):
         line = raw.strip()
+        if line[:1] == "+" and cards and not (";" in line or "$" in line or "//" in line):
+            cards[-1][0].append(line[1:].lstrip())  # most of a kit
+            continue
         if line[:2] == "*#" and (command := _HIDDEN_COMMAND.fullmatch(line)):
             block = [command[1]] if in_control else [".control", command[1], ".endc"]
             cards += [([each], number) for each in block]

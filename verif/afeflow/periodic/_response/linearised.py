@@ -64,6 +64,7 @@ class Linearised:
     Attributes:
         stepped: The orbit as ngspice stepped it.
         orbit: The same, closed and with samples added in its edges.
+        skips_steps: Whether the solver has fewer steps than the orbit.
     """
 
     def __init__(
@@ -74,7 +75,9 @@ class Linearised:
         rank: int,
         oscillates: bool,
         sampling: Sampling = FULL,
+        times: Array | None = None,
     ) -> None:
+        """The solver starts on the orbit's samples that are nearest to `times`, if given."""
         self.circuit, self.tolerance, self.stepped = circuit, tolerance, orbit
         closed = orbit.closed()
         self.orbit = through_edges(circuit, closed, sampling.line)
@@ -82,7 +85,17 @@ class Linearised:
         log.debug("linearised")
         varies = circuit.is_driven or oscillates
         edges = Grid.of(closed).in_pairs().times if sampling.in_pairs else closed.times
+        if times is not None:
+            edges = edges[np.unique(np.interp(times, edges, range(len(edges))).round()).astype(int)]
+        self.skips_steps = len(edges) < len(closed.times)
         self.solver = SmallSignal(system, edges, rank, varies, oscillates)
+
+    def take_every_step(self) -> bool:
+        """Tell whether any were skipped."""
+        skipped, self.skips_steps = self.skips_steps, False
+        if skipped:
+            self.solver.add_edges(self.stepped.times)
+        return skipped
 
     @cached_property
     def noise(self) -> list[NoiseSource]:

@@ -40,6 +40,7 @@ class Steady:
     Attributes:
         shot: The orbit, with its Jacobian.
         is_at_rest: Whether it is the operating point, as there is no clock.
+        first_times: The steps that ngspice chose, unless an edge needed more.
         glances: Whether the check runs take about every fourth step, for as long as that will do.
     """
 
@@ -52,6 +53,7 @@ class Steady:
         self._errors: tuple[Orbit, StepErrors | None] | None = None
         self._reclosed: Orbit | None = None
         self.glances = False
+        self.first_times: Array | None = None
         self._rest = None if circuit.is_driven or oscillates else self._at_rest()
         self.is_at_rest = self._rest is not None
         if self._rest:
@@ -62,8 +64,10 @@ class Steady:
         circuit.period = float(self.shot.orbit.times[-1])
         # Unequal switches differ in the charge that their edges leave, and an event moves the edge
         # after it. Otherwise edges are left to the error estimates.
-        if known.adds_mismatch or circuit.is_small or self.shot.orbit.jumps.any():
+        first = self.shot.orbit
+        if known.adds_mismatch or circuit.is_small or first.jumps.any():
             self.sharpen()
+        self.first_times = first.times if self.shot.orbit is first else None
         if circuit.is_small or oscillates:
             self.refine_waves()
 
