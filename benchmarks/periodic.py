@@ -19,7 +19,8 @@ from afeflow._spice.kits.built_in import built_in_pdk
 from afeflow._spice.netlist.draws import at_mean
 from afeflow._spice.netlist.netlist import Netlist
 from afeflow._spice.netlist.read import parse_netlist, read_library, read_netlist
-from afeflow.periodic._orbit.integrator import STEPS_A_PERIOD, TRUNCATION
+from afeflow.periodic._orbit.integrator import STEPS_A_PERIOD
+from afeflow.periodic._orbit.tolerances import TRUNCATION
 
 ROOT = Path(__file__).resolve().parents[1]
 CHOPPER = ROOT / "tests/periodic/circuits/mos_chopper.cir"

@@ -138,6 +138,11 @@ class Circuit:
         """Return the name of the netlist's device that an element is, or is a part of."""
         return self._owners.get(element.name, element.label)
 
+    def voltage_cards(self, keyword: str, state: Array) -> list[str]:
+        """Return an .ic or a .nodeset card for each node."""
+        volts = zip(self.nodes, state.tolist(), strict=False)
+        return [f"{keyword} v({node})={value!r}" for node, value in volts]
+
     def signal(self, text: str) -> Array:
         """Return the weights that pick "v(a)", "v(a,b)" or "i(vsource)" from the unknowns."""
         written = "".join(text.lower().split())

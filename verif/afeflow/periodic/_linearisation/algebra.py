@@ -56,11 +56,11 @@ class Dense:
 
     def inverses(self, blocks: Array, scales: Array) -> Sequence[Operator]:
         count, size = len(blocks), self._size
-        matrices = np.zeros((count, 4 * size**2), blocks.dtype)
+        entries = np.zeros((count, 4 * size**2), blocks.dtype)
         stage = np.arange(2) * size
         places = (stage[:, None, None] + self._rows) * 2 * size + stage[:, None] + self._columns
-        matrices[:, places] = blocks * scales[:, :, None, self._rows]
-        matrices, scales = matrices.reshape(count, 2 * size, -1), scales.reshape(count, -1)
+        entries[:, places] = blocks * scales[:, :, None, self._rows]
+        matrices, scales = entries.reshape(count, 2 * size, -1), scales.reshape(count, -1)
         try:
             return list(np.linalg.inv(matrices) * scales[:, None])
         except np.linalg.LinAlgError:

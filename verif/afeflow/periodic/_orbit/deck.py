@@ -54,7 +54,7 @@ class Deck:
     def held(self, state: Array, before: Orbit, options: str) -> str:
         """Return the deck that runs from a state, with each source held as the period starts."""
         cards = self._cards(state, before, is_held=True)
-        return self._text([*cards, *self._initial_voltages(state), options])
+        return self._text([*cards, *self._circuit.voltage_cards(".ic", state), options])
 
     def load(self, state: Array, before: Orbit | None, options: str, tolerances: str) -> None:
         """Make ngspice ready to run from a state, with the switches as `before` left them."""
@@ -64,16 +64,12 @@ class Deck:
                 spice.command(command)
             spice.command(f"option {tolerances}")
             return
-        cards = [*self._cards(state, before), *self._initial_voltages(state)]
+        cards = [*self._cards(state, before), *self._circuit.voltage_cards(".ic", state)]
         text = self._text([*cards, f"{options} {tolerances}"])
         if self._is_alterable:
             spice.keep(self._name, text)
         else:
             spice.load(text)
-
-    def _initial_voltages(self, state: Array) -> list[str]:
-        volts = zip(self._circuit.nodes, state.tolist(), strict=False)
-        return [f".ic v({node})={value!r}" for node, value in volts]
 
     def _alterations(self, state: Array) -> Iterator[str]:
         circuit, values = self._circuit, state.tolist()

@@ -1,7 +1,6 @@
 """Have ngspice simulate one period of the circuit from a given state."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
@@ -13,39 +12,14 @@ from afeflow.periodic._circuit.equations import Circuit
 from afeflow.periodic._circuit.sources import Sine
 from afeflow.periodic._orbit.deck import LEVEL_SCALE, Deck
 from afeflow.periodic._orbit.edges import along_ramps
-from afeflow.periodic._orbit.events import HALF_WIDTH, Landings, unlocated
+from afeflow.periodic._orbit.events import Landings, unlocated
 from afeflow.periodic._orbit.grid import Grid
 from afeflow.periodic._orbit.orbit import Orbit
-
-
-class _Newton(NamedTuple):
-    reltol: float
-    vntol: float
-    abstol: float
-    bypass: bool = False
-
-
-class _Stepping(NamedTuple):
-    truncation: float
-    stretch: float  # see `transient`
-    bypassing: _Newton | None = None
-
+from afeflow.periodic._orbit.tolerances import DEFAULT, FROZEN, GUIDED, LADDER, Stepping, Tolerances
 
 STEPS_A_PERIOD = 100
 _STEPS_IF_LARGE = 24  # a large circuit is left to the error estimates from here
 _STEPS_A_SINE = 64
-# reltol x trtol, which sets the step size. At twice this, logic takes its edges in one step.
-TRUNCATION = 3e-3
-# Newton's tolerance at each time point. What it leaves is charge lost,
-# and slow modes magnify that, so the first is tight. The others are for when ngspice gives up.
-_TOLERANCES = (_Newton(1e-6, 1e-8, 1e-12), _Newton(1e-5, 1e-6, 1e-10), _Newton(1e-3, 1e-6, 1e-9))
-_DEFAULT_TOLERANCES = _Newton(1e-3, 1e-6, 1e-12)
-# Most of a large circuit has settled while an edge's few transistors still iterate. To leave those
-# out loses as much charge as the tolerance allows, so that is tighter still.
-_FROZEN = _Stepping(np.inf, np.inf, _Newton(1e-9, 1e-10, 1e-12, bypass=True))
-# A like circuit's steps are not cut for a hair.
-_GUIDED = _Stepping(1.5 * TRUNCATION, 4)
-_KEPT_OPTIONS = ("pivrel", "pivtol", "itl1", "itl2", "gminsteps", "srcsteps")
 _RESTING = np.geomspace(0.1, 1e8, 16)  # periods
 _LOCATING_RUNS = 12
 _MAX_EVENTS = 4000
@@ -55,8 +29,8 @@ class Integrator:
     """Runs periods of one circuit.
 
     Attributes:
-        bypasses: Whether settled devices are left out. A run that finds its own steps is then too
-            rough for slow modes.
+        bypasses: Whether settled devices are left out, which most of a large circuit's are while
+            an edge still iterates. A run that finds its own steps is then too rough for slow modes.
     """
 
     is_free_running = False
@@ -80,20 +54,7 @@ class Integrator:
                 for s in sources
             ]
         )
-        # In the shortest steps, rounding alone makes a current in a large capacitor.
-        farads = [
-            abs(value) for row, _, value in circuit.capacitances if row[0] < len(circuit.nodes)
-        ]
-        self._least_current = 1e-14 * max(farads, default=0) / (HALF_WIDTH * circuit.period)
-        given = circuit.netlist.options
-        kept = " ".join(f"{name}={given[name]}" for name in _KEPT_OPTIONS if name in given)
-        self._options = (
-            f".options {circuit.options} pivtol=1e-25 pivrel=1e-6 {kept} noinit method=gear "
-            f"chgtol=1e-14 itl4=40 minbreak={circuit.period * 1e-12!r}"
-        )
-        # abstol / reltol sets the longer steps, so it stays as it is without the bypass.
-        abstol = min(max(1e-13, self._least_current), 1e-12)
-        self._free = _Stepping(TRUNCATION, 1, _Newton(1e6 * abstol, 1e-8, abstol, bypass=True))
+        self._tolerances = Tolerances(circuit)
         self.bypasses = self._deck.is_bsim and not (circuit.is_small or self.is_free_running)
 
     def at_rest(self, hints: Sequence[str], *, exact: bool = False) -> Orbit:
@@ -101,8 +62,7 @@ class Integrator:
 
         Unless it must be `exact`, whatever ngspice ends on will do.
         """
-        tolerances = self._tolerances(_TOLERANCES[0] if exact else _DEFAULT_TOLERANCES)
-        options = f"{self._options} {tolerances}"
+        options = f"{self._tolerances.fixed} {self._tolerances.of(LADDER[0] if exact else DEFAULT)}"
         deck, vectors = self._deck.at_rest([*hints, options]), self._deck.vectors
         if exact:
             values = operating_point(deck, vectors)
@@ -116,7 +76,7 @@ class Integrator:
         That takes some dozens of iterations, where ngspice's own search can take thousands.
         """
         stops = (self.circuit.period * _RESTING).tolist()
-        options = f"{self._options} {self._tolerances(_DEFAULT_TOLERANCES)} maxord=1 trtol=1e30"
+        options = f"{self._tolerances.fixed} {self._tolerances.of(DEFAULT, np.inf)} maxord=1"
         session().load(self._deck.held(state, before, options))
         _, values = transient(
             self._deck.vectors,
@@ -147,7 +107,7 @@ class Integrator:
         A run that must find its own steps rejects a quarter of them.
         """
         stops = self._landings.stops(Grid(times), self._breakpoints, self.circuit.period)
-        return self._simulate(state, before, stops, _GUIDED)
+        return self._simulate(state, before, stops, GUIDED)
 
     def aside(self, state: Array, before: Orbit, grid: Grid) -> Orbit:
         """Run for a check, which takes small differences and so bypasses no device.
@@ -174,7 +134,7 @@ class Integrator:
     ) -> Orbit:
         for attempt in range(_LOCATING_RUNS):
             stops = self._landings.stops(grid or self._ramps, self._breakpoints, seconds)
-            orbit = self._simulate(state, before, stops, _FROZEN if grid else self._free)
+            orbit = self._simulate(state, before, stops, FROZEN if grid else self._tolerances.free)
             if not locates or not 0 < len(unlocated(orbit)) < _MAX_EVENTS:
                 break
             self._landings.update(orbit, attempt)
@@ -192,18 +152,17 @@ class Integrator:
         )
 
     def _simulate(
-        self, state: Array, before: Orbit | None, stops: list[float], stepping: _Stepping
+        self, state: Array, before: Orbit | None, stops: list[float], stepping: Stepping
     ) -> Orbit:
         first_error = None
         longest = self.circuit.period / self._steps
         quick = [stepping.bypassing] if stepping.bypassing and self.bypasses else []
-        for newton in (*quick, *_TOLERANCES):
+        for newton in (*quick, *LADDER):
             # Rounding may keep ngspice from so tight a tolerance, and it then cuts its steps.
-            most_steps = len(stops) + 5 if newton is _FROZEN.bypassing else MAX_STEPS
+            most_steps = len(stops) + 5 if newton is FROZEN.bypassing else MAX_STEPS
             try:
-                trtol = min(stepping.truncation / newton.reltol, 1e30)
-                tolerances = f"{self._tolerances(newton)} trtol={trtol}"
-                self._deck.load(state, before, self._options, tolerances)
+                tolerances = self._tolerances.of(newton, stepping.truncation)
+                self._deck.load(state, before, self._tolerances.fixed, tolerances)
                 times, values = transient(
                     self._deck.vectors,
                     max_step=longest,
@@ -224,8 +183,3 @@ class Integrator:
             orbit.states[0] = state
             return orbit
         raise SimulationError(f"one period could not be simulated. {first_error}")
-
-    def _tolerances(self, newton: _Newton) -> str:
-        reltol, vntol, abstol, bypass = newton
-        abstol = max(abstol, self._least_current)
-        return f"reltol={reltol} vntol={vntol} abstol={abstol} bypass={bypass:d}"

@@ -58,7 +58,6 @@ def ngspice_sweep(
     weights, drives = question.weights, _drives(circuit, cards, question)
     names = [f"v({node})" for node in circuit.nodes] + [f"i({name})" for name in circuit.branches]
     terms = [f"({weights[index]})*{names[index]}" for index in np.flatnonzero(weights)]
-    volts = zip(circuit.nodes, orbit.states[0].tolist(), strict=False)
     deck = [
         "unclocked",
         *dict.fromkeys(
@@ -67,7 +66,7 @@ def ngspice_sweep(
         *cards.values(),
         *drives,
         f"bafeflow_output afeflow_output 0 v={' + '.join(terms)}",
-        *(f".nodeset v({node})={value!r}" for node, value in volts),
+        *circuit.voltage_cards(".nodeset", orbit.states[0]),
         f".options {circuit.options} reltol=1e-6",
         ".end",
     ]

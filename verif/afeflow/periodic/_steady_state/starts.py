@@ -71,8 +71,7 @@ def resting_hints(integrator: Integrator, known: Known) -> Iterator[list[str]]:
     """Yield the cards with which to look for the operating point of a circuit with no clock."""
     circuit, neighbour = integrator.circuit, known.neighbour
     if neighbour and neighbour.fits(circuit) and (near := neighbour.rest_of(integrator)):
-        volts = zip(circuit.nodes, near.states[0].tolist(), strict=False)
-        yield [f".nodeset v({node})={value!r}" for node, value in volts]
+        yield circuit.voltage_cards(".nodeset", near.states[0])
     yield [hint.replace(".ic", ".nodeset", 1) for hint in circuit.netlist.hints]
 
 
@@ -87,7 +86,7 @@ def _shoot_from(integrator: Integrator, start: Start) -> Shot:
     else:
         first = integrator.run_like(state, before, times)
         residual = (first.states[-1] - first.states[0])[:-1]
-        # The exact Jacobian, which follows anyway, will tell if a slow mode makes much of so little.
+        # The exact Jacobian follows anyway, and tells if a slow mode makes much of so little.
         if not circuit.is_small and Ruler(circuit).distance(residual, first) < LINEAR_DOUBT:
             check_time_repeats(circuit, first)
             return Shot(first, Tangent.unmeasured(circuit.size), residual, 0 * residual)

@@ -1,7 +1,7 @@
 """How far the time steps leave the orbit off.
 
-On every other step, Gear's rule is four times as far off. On fewer steps still it is further off, so
-the same reckoning gives a bound.
+On every other step, Gear's rule is four times as far off. On fewer steps still it is further off,
+so the same reckoning gives a bound.
 """
 
 from collections.abc import Mapping
