@@ -8,7 +8,7 @@ from afeflow._verify.results.outcome import Outcome
 from afeflow._verify.results.result import Result
 from afeflow._verify.run.collector import Collector
 from afeflow._verify.run.executors import Executor, LocalExecutor, core_count
-from afeflow._verify.run.expressions import check_calls
+from afeflow._verify.run.labels.expressions import check_calls
 from afeflow._verify.run.listener import Listener
 from afeflow._verify.run.options import Options
 from afeflow._verify.run.scheduler import Scheduler

@@ -22,7 +22,7 @@ from afeflow._verify.run.cache import Cache
 from afeflow._verify.run.collector import Collector, Value
 from afeflow._verify.run.executors import Call, Executor, answer, answers
 from afeflow._verify.run.fingerprint import cache_key, tool_versions
-from afeflow._verify.run.labels import doubts_of
+from afeflow._verify.run.labels.doubts import doubts_of
 from afeflow._verify.run.listener import Listener
 from afeflow._verify.run.measuring import Measure
 from afeflow._verify.run.options import Options

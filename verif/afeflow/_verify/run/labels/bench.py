@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from afeflow._base.doubts import doubt
 from afeflow._spice.circuit.connections import SUPPLY
 from afeflow._spice.netlist.draws import dead_draws
-from afeflow._verify.run.reach import is_measured, reaches
-from afeflow._verify.run.trials import (
+from afeflow._verify.run.labels.reach import is_measured, reaches
+from afeflow._verify.run.labels.trials import (
     CORNER,
     MISMATCH,
     PROCESS,

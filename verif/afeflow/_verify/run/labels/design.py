@@ -7,8 +7,8 @@ from afeflow._base.errors import InputError
 from afeflow._verify.design.model import DEFAULT_LEVEL
 from afeflow._verify.plan.checks import make_check
 from afeflow._verify.plan.plan import Plan
-from afeflow._verify.run.bench_labels import BenchLabels
-from afeflow._verify.run.reach import (
+from afeflow._verify.run.labels.bench import BenchLabels
+from afeflow._verify.run.labels.reach import (
     Examine,
     findings_of,
     is_measured,
@@ -16,14 +16,7 @@ from afeflow._verify.run.reach import (
     reaches,
     varies,
 )
-from afeflow._verify.run.trials import (
-    CORNER,
-    PARAM,
-    PROCESS,
-    REPLACE,
-    TOLERANCE,
-    Subject,
-)
+from afeflow._verify.run.labels.trials import CORNER, PARAM, PROCESS, REPLACE, TOLERANCE, Subject
 from afeflow._verify.simulate.examine import Findings
 
 

@@ -8,13 +8,11 @@ from afeflow._spice.netlist.cards import called_subcircuit
 from afeflow._spice.netlist.netlist import all_cards
 from afeflow._verify.plan.checks import Check, Drawing
 from afeflow._verify.plan.plan import Plan
-from afeflow._verify.run.bench_labels import BenchLabels, title_of
-from afeflow._verify.run.design_labels import DesignLabels
-from afeflow._verify.run.expressions import check_signals
-from afeflow._verify.run.reach import Examine, findings_of, nothing_varies, varies
-from afeflow._verify.run.trials import (
-    Subject,
-)
+from afeflow._verify.run.labels.bench import BenchLabels, title_of
+from afeflow._verify.run.labels.design import DesignLabels
+from afeflow._verify.run.labels.expressions import check_signals
+from afeflow._verify.run.labels.reach import Examine, findings_of, nothing_varies, varies
+from afeflow._verify.run.labels.trials import Subject
 
 
 def doubts_of(plan: Plan, examine: Examine) -> dict[tuple[str, str], list[str]]:

@@ -4,10 +4,7 @@ from collections.abc import Callable, Sequence
 
 from afeflow._spice.netlist.draws import has_own_noise
 from afeflow._verify.plan.plan import Plan
-from afeflow._verify.run.trials import (
-    SAMPLES,
-    Subject,
-)
+from afeflow._verify.run.labels.trials import SAMPLES, Subject
 from afeflow._verify.simulate.examine import Examination, Findings
 
 # Runs examinations. One that crashes or times out gives None, as its simulation will say why.

@@ -12,7 +12,7 @@ from afeflow._verify.design.expression import Expression
 from afeflow._verify.plan.checks import signals_read
 from afeflow._verify.plan.plan import Plan
 from afeflow._verify.run.evaluate import function_named
-from afeflow._verify.run.trials import Subject
+from afeflow._verify.run.labels.trials import Subject
 from afeflow._verify.simulate.examine import Findings
 
 _PROBE = re.compile(r"(?:[\w.]+\.)?([vi])\(([^()]*)\)")
