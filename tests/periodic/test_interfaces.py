@@ -119,3 +119,17 @@ def test_a_rejection_is_of_a_further_input(project):
     done = project.run("verify", project.design(top), "--out", project.out)
     assert done.returncode == 2
     assert '"vin" is none of `inputs` after the first' in done.stderr
+
+
+def test_without_waves_the_gain_stays_and_no_spec_can_read_a_wave(project, circuit):
+    shutil.copy(circuit("track_hold"), project.folder)
+    keys = "period: 10u, output: v(out), inputs: vin, freq: [1, 400], waves: false"
+    design = project.design(
+        f"simulations: {{hold: {{bench: track_hold.cir, periodic: {{{keys}}}}}}}",
+        gain="{measure: 'at(mag(hold.gain), 400)', min: 0.704, max: 0.706}",
+        output="{measure: mean(hold.output), min: -9}",
+        node="{measure: mean(hold.v(out)), min: -9}",
+    )
+    assert project.run("verify", design, "--out", project.out, "--jobs", 1).returncode == 3
+    rows = json.loads((project.out / "results.json").read_text())["results"]
+    assert [row["status"] for row in rows] == ["pass", "error", "error"]

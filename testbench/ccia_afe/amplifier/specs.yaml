@@ -52,6 +52,7 @@ simulations:
       output: v(outp,outn)
       inputs: [vdm]
       freq: {start: 0.1, stop: 400, per_decade: 10}
+      waves: false
   stage_dsl_off: {bench: stage.cir, params: {dsl: 0}, periodic: *one_stage}
   stage_lowest: {bench: stage.cir, params: {gain_code: 0}, periodic: *one_stage}
   stage_offset_up: {bench: stage.cir, params: {electrode_offset: 0.3}, periodic: *one_stage}

@@ -17,7 +17,7 @@ TRIODE = r"\.xch2\.|\.xota\.xsense[pn]\."
 # At mid-supply the NMOS input pair and the hand-over to it are off.
 OFF_BELOW_A = 1e-9
 # ngspice's plain iteration and its gmin stepping both wander here for thousands of iterations.
-FROM_COLD = ".options noopiter gminsteps=0"
+FROM_COLD = ".options noopiter gminsteps=0 itl2=100"
 
 
 def margins(bench: Bench) -> dict[str, float]:

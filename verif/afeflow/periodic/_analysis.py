@@ -53,9 +53,16 @@ class Analysis:
     """A circuit in its periodic steady state, ready for any number of small-signal questions."""
 
     def __init__(
-        self, flat: FlatCircuit, requests: Sequence[Request], known: Known | None = None
+        self,
+        flat: FlatCircuit,
+        requests: Sequence[Request],
+        known: Known | None = None,
+        waves: bool = True,
     ) -> None:
-        """Find the steady state. The requests, which share a period, are checked first."""
+        """Find the steady state. The requests, which share a period, are checked first.
+
+        Without `waves`, those of the outputs are no finer than any other node's.
+        """
         loops = [request.loop for request in requests if request.loop is not None]
         self.circuit = circuit = Circuit(with_probes(flat, loops), requests[0].period)
         self._probes = {loop: loop_probe(circuit, loop) for loop in loops}
@@ -79,6 +86,7 @@ class Analysis:
                 oscillates=oscillates,
                 wants_gains=any(request.frequencies for request in requests),
                 wants_noise=any(request.noise for request in requests),
+                wants_waves=waves,
             )
 
     def result(self, request: Request) -> Result:

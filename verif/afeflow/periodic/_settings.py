@@ -85,6 +85,10 @@ class PeriodicSettings(StrictModel):
         {},
         description="Loop gains by name, each at a 0 V source, an INSTANCE:NODE or a pair.",
     )
+    waves: bool = Field(
+        True,
+        description="Give the waves of the period. False saves the time steps that only they need.",
+    )
     warm_start: bool = Field(
         True,
         description="Start a corner from a neighbouring corner, and a sample from its own corner.",

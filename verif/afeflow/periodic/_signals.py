@@ -44,8 +44,8 @@ def run(
         Neighbour.unpack(each) if each else None for each in (*starts, b"", b"")
     )
     known = Known(neighbour, pilot, adds_mismatch)
-    analysis = Analysis(build(netlist), [request for _, request in requests], known)
-    data = as_data([(name, analysis.result(request)) for name, request in requests])
+    analysis = Analysis(build(netlist), [request for _, request in requests], known, settings.waves)
+    data = as_data([(name, analysis.result(request)) for name, request in requests], settings.waves)
     data._start = analysis.solution.steady.as_neighbour().pack()
     return data
 
@@ -61,11 +61,11 @@ def run_checked(netlist: Netlist, keys: Mapping[str, Any]) -> Data:
     requests = settings.requests()
     flat, read = build(netlist), nodes_in(" ".join(each.signals for _, each in requests))
     flat.doubts += check(netlist, flat, analyses=["noise"] * settings.noise, read=read)
-    analysis = Analysis(flat, [request for _, request in requests])
-    return as_data([(name, analysis.result(request)) for name, request in requests])
+    analysis = Analysis(flat, [request for _, request in requests], waves=settings.waves)
+    return as_data([(name, analysis.result(request)) for name, request in requests], settings.waves)
 
 
-def as_data(results: Sequence[tuple[str, Result]]) -> Data:
+def as_data(results: Sequence[tuple[str, Result]], waves: bool = True) -> Data:
     signals: dict[str, Signal] = {}
     for index, (name, result) in enumerate(results):
         prefix = f"{name}." if name else ""
@@ -73,11 +73,11 @@ def as_data(results: Sequence[tuple[str, Result]]) -> Data:
         if not (isinstance(result, LoopGain) and shows_instability(result)):
             check_stable(steady)
         if not index:
-            signals |= {f"pss.{key}": value for key, value in _whole(steady).items()}
+            signals |= {f"pss.{key}": value for key, value in _whole(steady, waves).items()}
         if isinstance(result, LoopGain):
             signals[f"pstb.{name}"] = Wave(result.frequency, result.gain)
             continue
-        signals |= {f"pss.{prefix}{key}": value for key, value in _at_output(steady).items()}
+        signals |= {f"pss.{prefix}{key}": value for key, value in _at_output(steady, waves).items()}
         if isinstance(result, Response):
             signals |= {f"pac.{prefix}{key}": value for key, value in _gains(result).items()}
         if isinstance(result, Noise | PhaseNoise):
@@ -100,22 +100,22 @@ def standalone(deck: str, settings: PeriodicSettings, data: Data) -> str:
     return "\n".join([deck.rstrip().removesuffix(".end").rstrip(), *cards, ".end\n"])
 
 
-def _whole(steady: SteadyState) -> dict[str, Signal]:
+def _whole(steady: SteadyState, waves: bool) -> dict[str, Signal]:
     return {
-        **(steady.waves.unchecked() if steady.stable else {}),
+        **(steady.waves.unchecked() if steady.stable and waves else {}),
         "period": steady.period,
         "multiplier": steady.multiplier,
         "time_constant": steady.time_constant,
     }
 
 
-def _at_output(steady: SteadyState) -> dict[str, Signal]:
+def _at_output(steady: SteadyState, waves: bool) -> dict[str, Signal]:
     modes = steady.modes[::-1]
     constants = [mode.time_constant for mode in modes]
     clock = np.arange(1, 11)
+    harmonics = Wave(clock / steady.period, [steady.harmonic(k) for k in clock.tolist()])
     return {
-        "output": steady.output,
-        "harmonics": Wave(clock / steady.period, [steady.harmonic(k) for k in clock.tolist()]),
+        **({"output": steady.output, "harmonics": harmonics} if waves else {}),
         "output_time_constant": steady.output_time_constant,
         "mode_visibility": Wave(constants, [mode.visibility for mode in modes]),
         "mode_frequency": Wave(constants, [mode.frequency for mode in modes]),

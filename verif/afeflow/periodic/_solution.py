@@ -50,9 +50,10 @@ class Solution:
         oscillates: bool = False,
         wants_gains: bool = True,
         wants_noise: bool = True,
+        wants_waves: bool = True,
     ) -> None:
         self.circuit, self._outputs = circuit, outputs
-        self.steady = Steady(circuit, outputs, known, oscillates)
+        self.steady = Steady(circuit, outputs if wants_waves else {}, known, oscillates)
         self.tolerance = TOLERANCE if wants_gains or circuit.is_small else _TOLERANCE_FOR_MODES
         is_smooth = circuit.is_driven and not self.steady.shot.orbit.jumps.any()
         spares = is_smooth and not circuit.is_small and not known.adds_mismatch

@@ -37,7 +37,9 @@ def _simulate(job: Job, bench: Bench) -> Data:
     if job.periodic:
         from afeflow.periodic import _signals as periodic
 
-        data = periodic.run(job.netlist, job.periodic, starts_of(job), job.sample is not None)
+        # A deck that stands alone starts from the waves.
+        settings = job.periodic.model_copy(update={"waves": True} if job.keep_decks else {})
+        data = periodic.run(job.netlist, settings, starts_of(job), job.sample is not None)
         if job.keep_decks:
             deck = periodic.standalone(job.netlist.text(), job.periodic, data)
             bench._decks["deck.cir"] = deck.encode()

@@ -20,7 +20,8 @@ def linearise(
     `orbit` is `coarse`, as ngspice stepped it, with any samples added between.
     """
     count = len(orbit.times)
-    jobs, readings = plan(circuit, circuit.devices, orbit, tolerance, digits=8)
+    # Rounded biases let more devices share a measurement.
+    jobs, readings = plan(circuit, circuit.devices, orbit, tolerance, 8 if tolerance < 0.01 else 5)
     tables = probe.admittances(jobs, circuit.options)
     stamps = circuit.stamps
     real, imaginary = (np.repeat(part[:, None], count, 1) for part in stamps.constants)

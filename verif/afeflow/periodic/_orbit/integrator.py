@@ -15,7 +15,15 @@ from afeflow.periodic._orbit.edges import along_ramps
 from afeflow.periodic._orbit.events import Landings, unlocated
 from afeflow.periodic._orbit.grid import Grid
 from afeflow.periodic._orbit.orbit import Orbit
-from afeflow.periodic._orbit.tolerances import DEFAULT, FROZEN, GUIDED, LADDER, Stepping, Tolerances
+from afeflow.periodic._orbit.tolerances import (
+    DEFAULT,
+    FREE,
+    FROZEN,
+    GUIDED,
+    LADDER,
+    Stepping,
+    Tolerances,
+)
 
 STEPS_A_PERIOD = 100
 _STEPS_IF_LARGE = 24  # a large circuit is left to the error estimates from here
@@ -29,8 +37,8 @@ class Integrator:
     """Runs periods of one circuit.
 
     Attributes:
-        bypasses: Whether settled devices are left out, which most of a large circuit's are while
-            an edge still iterates. A run that finds its own steps is then too rough for slow modes.
+        bypasses: Whether a run on a given grid leaves out the devices that have settled, as most
+            of a large circuit's have while an edge still iterates.
     """
 
     is_free_running = False
@@ -134,7 +142,7 @@ class Integrator:
     ) -> Orbit:
         for attempt in range(_LOCATING_RUNS):
             stops = self._landings.stops(grid or self._ramps, self._breakpoints, seconds)
-            orbit = self._simulate(state, before, stops, FROZEN if grid else self._tolerances.free)
+            orbit = self._simulate(state, before, stops, FROZEN if grid else FREE)
             if not locates or not 0 < len(unlocated(orbit)) < _MAX_EVENTS:
                 break
             self._landings.update(orbit, attempt)
@@ -159,7 +167,7 @@ class Integrator:
         quick = [stepping.bypassing] if stepping.bypassing and self.bypasses else []
         for newton in (*quick, *LADDER):
             # Rounding may keep ngspice from so tight a tolerance, and it then cuts its steps.
-            most_steps = len(stops) + 5 if newton is FROZEN.bypassing else MAX_STEPS
+            most_steps = len(stops) + 5 if newton.bypass else MAX_STEPS
             try:
                 tolerances = self._tolerances.of(newton, stepping.truncation)
                 self._deck.load(state, before, self._tolerances.fixed, tolerances)

@@ -38,7 +38,9 @@ class Stepping(NamedTuple):
 # The others are for when ngspice gives up.
 LADDER = (Newton(1e-6, 1e-8, 1e-12), Newton(1e-5, 1e-6, 1e-10), Newton(1e-3, 1e-6, 1e-9))
 DEFAULT = Newton(1e-3, 1e-6, 1e-12)
-# A bypassed device loses all the charge that the tolerance allows, so that is tighter still.
+FREE = Stepping(TRUNCATION, 1)
+# A bypassed device loses all the charge that the tolerance allows, so that is tighter still. At
+# 1e-7 it would unbalance a matched circuit enough to show in its common-mode gain.
 FROZEN = Stepping(np.inf, np.inf, Newton(1e-9, 1e-10, 1e-12, bypass=True))
 # On a like circuit's times, which are not cut for a hair.
 GUIDED = Stepping(1.5 * TRUNCATION, 4)
@@ -49,7 +51,6 @@ class Tolerances:
 
     Attributes:
         fixed: The .options card, less what changes from run to run.
-        free: For a run that finds its own steps.
     """
 
     def __init__(self, circuit: Circuit) -> None:
@@ -64,9 +65,6 @@ class Tolerances:
             f".options {circuit.options} pivtol=1e-25 pivrel=1e-6 {kept} noinit method=gear "
             f"chgtol=1e-14 itl4=40 minbreak={circuit.period * 1e-12!r}"
         )
-        # abstol / reltol sets the longer steps, so it stays as it is without the bypass.
-        abstol = min(max(1e-13, self._least_current), 1e-12)
-        self.free = Stepping(TRUNCATION, 1, Newton(1e6 * abstol, 1e-8, abstol, bypass=True))
 
     def of(self, newton: Newton, truncation: float | None = None) -> str:
         reltol, vntol, abstol, bypass = newton

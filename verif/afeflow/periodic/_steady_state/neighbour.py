@@ -24,6 +24,7 @@ log = logging.getLogger(__name__)
 # So little of the mismatch that a gain of some thousands does not saturate on its ripple.
 _SHARE = 0.01
 _GUESS_ERROR = 0.01  # volts
+_OTHER_RAIL = 0.8  # of the span of all nodes
 _SAME_PHASE = 0.05  # of the period
 _NUMBER = re.compile(r"(?<![\w.:#])[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?(?![\w.:#])")
 
@@ -106,7 +107,12 @@ class Neighbour:
     def following(self, circuit: Circuit, pilot: "Neighbour") -> tuple[Array, Orbit]:
         """Guess for another corner, to which a pilot has already made the same move."""
         before = self._before(circuit)
-        return before.states[0] + _vector(circuit, pilot.move), before
+        own, move, nodes = before.states[0], _vector(circuit, pilot.move), len(circuit.nodes)
+        theirs = (_vector(circuit, pilot.state) - move)[:nodes]
+        # A node that a parameter puts on the other rail moves as the pilot's nodes there did.
+        apart = np.flatnonzero(np.abs(own[:nodes] - theirs) > _OTHER_RAIL * np.ptp(theirs))
+        move[apart] = move[np.abs(own[apart, None] - theirs).argmin(1)]
+        return own + move, before
 
     def extrapolated(self, circuit: Circuit) -> tuple[Array, Orbit]:
         """Guess for this circuit with mismatch, from the effect of a small share of it.

@@ -69,14 +69,12 @@ def shoot(
     grid: Grid | None = None,
     settled: float = SETTLED,
     linear: float = 0.0,
-    is_guided: bool = False,
 ) -> Shot:
     """Iterate from a first period until it closes. If it was run on a `grid`, that is kept.
 
     A last step under `linear` volts is taken in the linear model, however good that has proved.
-    `is_guided` says that the first period ran on a like circuit's times.
     """
-    return _Search(integrator, orbit, tangent, grid).until(settled, linear, is_guided)
+    return _Search(integrator, orbit, tangent, grid).until(settled, linear)
 
 
 class _Search:
@@ -96,8 +94,8 @@ class _Search:
         self._best: tuple[float, Shot] | None = None
         self._stalls = 0
 
-    def until(self, settled: float, linear: float, is_guided: bool) -> Shot:
-        least, waited, guided = np.inf, 0, self._orbit if is_guided else None
+    def until(self, settled: float, linear: float) -> Shot:
+        least, waited = np.inf, 0
         for _ in range(MAX_ITERATIONS):
             orbit = self._orbit
             residual = orbit.states[-1, :-1] - orbit.states[0, :-1]
@@ -110,11 +108,7 @@ class _Search:
                 orbit, self._tangent, residual, 0 * residual, orbit if repeats else None
             )
             if shot := self._finished(unchanged, settled, linear):
-                if self._grid or orbit is guided or not self._integrator.bypasses:
-                    return shot
-                self._grid = Grid.of(orbit)
-                self._orbit = self._integrator.run(shot.orbit.states[0], orbit, self._grid)
-                continue
+                return shot
             gap = self._ruler.distance(residual, orbit)
             least, waited = (gap, 0) if gap < least / 2 else (least, waited + 1)
             if waited == _PATIENCE and gap > _FREEZE:

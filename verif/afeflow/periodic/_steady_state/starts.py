@@ -91,7 +91,7 @@ def _shoot_from(integrator: Integrator, start: Start) -> Shot:
             check_time_repeats(circuit, first)
             return Shot(first, Tangent.unmeasured(circuit.size), residual, 0 * residual)
     check_time_repeats(circuit, first)
-    shot = shoot(integrator, first, is_guided=times is not None)
+    shot = shoot(integrator, first)
     if integrator.is_free_running and np.ptp(shot.orbit.states, axis=0).max() < 10 * LEAST_SWING:
         raise not_oscillating(guess)
     check_events(circuit, shot.orbit)
