@@ -24,14 +24,13 @@ def reruns(changes: Iterable[Iterable[bytes]], points: int) -> tuple[list[str], 
     Return the names in its first plot, such as "i(v1)", and the values by run, point and name.
     """
     spice, header, runs = session(), b"", []
-    command = spice.library.ngSpice_Command
     spice.command("set filetype=binary")
     with _scratch_file() as (file, path):
         for commands in changes:
-            for each in commands:
-                command(each)
-            spice.command(f"run {path}")
-            command(None)  # frees the commands, which ngspice would keep for ever
+            spice.commands([*commands, f"run {path}".encode()])
+            spice.library.ngSpice_Command(
+                None
+            )  # frees the commands, which ngspice would keep for ever
             file.seek(0)
             header, _, data = file.read().partition(_DATA)
             runs.append(data)

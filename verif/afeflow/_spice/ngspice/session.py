@@ -5,7 +5,8 @@ import ctypes
 import os
 import re
 import tempfile
-from collections.abc import Callable, Sequence
+from collections import deque
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from itertools import count, takewhile
 from pathlib import Path
@@ -154,6 +155,11 @@ class Session:
     def command(self, text: str, *, check: bool = True) -> list[str]:
         """Run a command and return what it printed. A failure raises `SimulationError`."""
         return self._call(self.library.ngSpice_Command, text.encode(), check)
+
+    def commands(self, texts: Iterable[bytes]) -> None:
+        """Run many short commands, and check them together."""
+        command = self.library.ngSpice_Command
+        self._call(lambda each: deque(map(command, each), 0), texts, check=True)
 
     def version(self) -> str:
         found = re.search(r"ngspice-(\S+)", " ".join(self.command("version -s")))

@@ -44,12 +44,11 @@ def choose_chords(biases: Array, times: Array, tolerance: float, exact: Array) -
     along = np.zeros(len(index))
     open_ = index[~is_cut]
     while len(open_):
-        starts, ends = before[open_], after[open_]
-        is_first = np.diff(starts, prepend=-1) != 0
-        firsts = np.flatnonzero(is_first)
+        starts = before.take(open_)
+        firsts = np.flatnonzero(np.append(True, starts[1:] != starts[:-1]))
         counts = np.diff(firsts, append=len(open_))
         start = by_pin.take(starts[firsts], 1)
-        chord = by_pin.take(ends[firsts], 1) - start
+        chord = by_pin.take(after[open_[firsts]], 1) - start
         length = np.einsum("ij,ij->j", chord, chord).repeat(counts)
         chord, miss = chord.repeat(counts, 1), by_pin.take(open_, 1) - start.repeat(counts, 1)
         share = np.clip(np.einsum("ij,ij->j", miss, chord) / (length + 1e-30), 0, 1)
@@ -58,13 +57,12 @@ def choose_chords(biases: Array, times: Array, tolerance: float, exact: Array) -
         miss[0] *= stress[open_]
         error = np.sqrt(np.einsum("ij,ij->j", miss, miss)) + share * (1 - share) * length / 2
         error /= allowed[open_]
-        worst = np.maximum.reduceat(error, firsts).repeat(counts)
-        cut = np.maximum.reduceat(np.where(error == worst, open_, -1), firsts).repeat(counts)
-        is_off = worst > 1
-        open_, cut = open_[is_off], cut[is_off]
-        before[open_] = np.where(open_ >= cut, cut, starts[is_off])
-        after[open_] = np.where(open_ <= cut, cut, ends[is_off])
-        open_ = open_[open_ != cut]
+        worst = np.maximum.reduceat(error, firsts)
+        cut = np.maximum.reduceat(np.where(error == worst.repeat(counts), open_, -1), firsts)
+        open_, cut = open_[(worst > 1).repeat(counts)], cut.repeat(counts * (worst > 1))
+        is_later, is_earlier = open_ >= cut, open_ <= cut
+        before[open_[is_later]], after[open_[is_earlier]] = cut[is_later], cut[is_earlier]
+        open_ = open_[is_later != is_earlier]
     shape = (devices, samples)
     return Chords(
         before.reshape(shape) % samples, after.reshape(shape) % samples, along.reshape(shape)

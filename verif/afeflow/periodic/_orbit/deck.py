@@ -60,9 +60,7 @@ class Deck:
         """Make ngspice ready to run from a state, with the switches as `before` left them."""
         spice = session()
         if spice.resume(self._name):
-            for command in self._alterations(state):
-                spice.command(command)
-            spice.command(f"option {tolerances}")
+            spice.commands(map(str.encode, [*self._alterations(state), f"option {tolerances}"]))
             return
         cards = [*self._cards(state, before), *self._circuit.voltage_cards(".ic", state)]
         text = self._text([*cards, f"{options} {tolerances}"])
@@ -76,10 +74,10 @@ class Deck:
         for element in circuit.netlist.elements:
             if element.kind == "l":
                 amps = values[circuit.branch(element.name, element)[0]]
-                yield f"alter @{element.name}[ic]={amps!r}"
+                yield f"alter @{element.name}[ic]=[ {amps!r} ]"
             elif element.kind == "c":
                 plus, minus = circuit.port(element)
-                yield f"alter @{element.name}[ic]={values[plus] - values[minus]!r}"
+                yield f"alter @{element.name}[ic]=[ {values[plus] - values[minus]!r} ]"
             elif element.kind == "m":
                 drain, gate, source, body = (
                     values[pin] for pin in (*circuit.port(element), *circuit.port(element, 2))

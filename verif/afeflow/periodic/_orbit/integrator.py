@@ -54,7 +54,7 @@ class Integrator:
         self._breakpoints = np.unique((corners - circuit.start) % circuit.period)
         self._ramps = Grid(along_ramps(circuit)) if circuit.is_small else None
         is_spared = not circuit.is_small and not circuit.reads_time
-        self._first_step = 3e-3 if is_spared else 1e-4  # of the longest
+        self._first_step = 0.05 if is_spared else 1e-4  # of the longest
         self._steps = max(
             [_STEPS_IF_LARGE if is_spared else STEPS_A_PERIOD]
             + [
