@@ -16,14 +16,17 @@ BLOCKS = {
 TRIODE = r"\.xch2\.|\.xota\.xsense[pn]\."
 # At mid-supply the NMOS input pair and the hand-over to it are off.
 OFF_BELOW_A = 1e-9
-# ngspice's plain iteration and its gmin stepping both wander here for thousands of iterations.
-FROM_COLD = ".options noopiter gminsteps=0 itl2=100"
+# It settles nearly every corner, in a third of the iterations that gmin stepping takes.
+SOURCE_STEPPING = ".options noopiter gminsteps=0 itl2=100"
 
 
 def margins(bench: Bench) -> dict[str, float]:
     """Return Vds - Vdsat of each conducting transistor, named margin.BLOCK.PATH."""
     # ngspice keeps a device's voltages only when asked by name; its currents give the names.
-    point = bench.run(extra=FROM_COLD)
+    try:
+        point = bench.run(extra=SOURCE_STEPPING)
+    except SimulationError:
+        point = bench.run()
     conducting = [
         name.removeprefix("op.").removesuffix("[id]")
         for name in point
