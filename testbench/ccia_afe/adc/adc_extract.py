@@ -23,7 +23,8 @@ INPUT_RAMP = 0.2 * PERIOD
 TRIP_RESOLUTION_LSB = 1 / 16
 # At its defaults ngspice can step over the latch's regeneration and invert a close decision.
 LATCH_OPTIONS = ".options chgtol=1e-15 trtol=2"
-# Few transistors move at a time. To leave the others out moves a level by under 0.002 LSB.
+# Few transistors move at a time. To leave the others out moves a level by up to 0.01 LSB, where
+# the time steps leave up to 0.04 LSB.
 CARRY_OPTIONS = ".options bypass=1"
 
 # Volts between the latch's outputs. By then what the latch itself adds no longer counts.
