@@ -10,10 +10,9 @@ import numpy as np
 from adc_benches import comparator
 from adc_model import BITS, CODES, SarModel, weight_errors
 from adc_sequence import CLOCK, MIDSCALE, PERIOD, Sequence, trial_codes
-from scipy.constants import Boltzmann, zero_Celsius
-from scipy.integrate import trapezoid
 
 from afeflow import Bench, SimulationError, Wave
+from afeflow.measures import integral, window
 
 # A carry into each bit, spread over the range so that together they trace the sampling curve.
 CARRIES = [0x003, 0x100, 0x2A0, 0x400, 0x558, 0x6C0, 0x800, 0x954, 0xA80, 0xC10, 0xE00, 0xFFE]
@@ -23,15 +22,16 @@ INPUT_RAMP = 0.2 * PERIOD
 TRIP_RESOLUTION_LSB = 1 / 16
 # At its defaults ngspice can step over the latch's regeneration and invert a close decision.
 LATCH_OPTIONS = ".options chgtol=1e-15 trtol=2"
-# Few transistors move at a time. To leave the others out moves a level by up to 0.01 LSB, where
-# the time steps leave up to 0.04 LSB.
-CARRY_OPTIONS = ".options bypass=1"
+# Few transistors move at a time, and the steps need follow only the array's charge, not a gate's.
+# The levels are within 0.04 LSB of those on four times the steps, as they are at the defaults.
+CARRY_OPTIONS = ".options bypass=1 chgtol=1e-12"
 
 # Volts between the latch's outputs. By then what the latch itself adds no longer counts.
 DECIDED = 0.1
 
 # The frequency is no simple fraction of the sample rate, so no phase of the sine comes twice.
 SINE_DBFS, SINE_HZ, SINE_SAMPLES = -0.2, 47.3137, 16384
+BOLTZMANN, ZERO_CELSIUS = 1.380649e-23, 273.15
 YIELD_SAMPLES = 2000
 MATCHINGS = [0.03, 0.05, 0.075, 0.1, 0.15]
 
@@ -44,7 +44,7 @@ def extract(bench: Bench) -> dict[str, float | Wave]:
     trip = _find_trip(bench, model, vdd)
     model = replace(model, trip=trip)
 
-    kt = Boltzmann * (zero_Celsius + float(bench.params.get("temp", 27)))
+    kt = BOLTZMANN * (ZERO_CELSIUS + float(bench.params.get("temp", 27)))
     # Each side holds a noise charge of sqrt(kT C), with C all that is on its top plate.
     sampling_noise = np.sqrt(2 * kt / (capacitance * model.attenuation))
     comparator_noise = _comparator_noise(bench) / model.attenuation
@@ -96,9 +96,7 @@ def _probe_carries(bench: Bench, vdd: float) -> tuple[SarModel, float]:
     below, at_code = np.interp(np.transpose(strobes), residue.x, residue.y)
     model = SarModel.from_carries(CARRIES, Wave(inputs, at_code), below - at_code)
 
-    current = data.i("vinput")
-    first_ramp = current.x < PERIOD / 2 + 2 * INPUT_RAMP
-    charge = trapezoid(current.y[first_ramp], current.x[first_ramp])
+    charge = integral(window(data.i("vinput"), 0, PERIOD / 2 + 2 * INPUT_RAMP))
     return model, float(charge / (inputs[0] / 2))
 
 

@@ -11,6 +11,7 @@ simulations:
       freq: {start: 0.1, stop: 400, per_decade: 10}
       noise: true
       probes: {lead: "i(vlead)"}
+      biases: true
   amplifier_dsl_off:
     bench: amplifier.cir
     params: {dsl: 0}

@@ -8,7 +8,6 @@ simulations:
     periodic: {period: 1m, output: "v(outp,outn)", inputs: [vdm, vdd], freq: [49, 50]}
   power_up: {bench: power_up.cir}
   power_up_at_top_gain: {bench: power_up.cir, params: {gain_code: 3, tone: 0.5m, stop_time: 1}}
-  bias_point: {bench: bias_point.cir, python: "saturation.py:margins"}
 
 specs:
   thd:
@@ -75,8 +74,9 @@ specs:
     corners: [long]
     note: With an assumed 1 pA from each pseudo-resistor's well.
   saturation_margin:
-    description: Least Vds - Vdsat of any conducting amplifier transistor, at rest
-    measure: min(bias_point.margin)
+    description: Least Vds - Vdsat of any conducting amplifier transistor, between clock edges
+    simulation: amplifier
+    measure: "saturation.py:least_margin"
     unit: V
     min: 50m
     levels: [device]

@@ -89,6 +89,10 @@ class PeriodicSettings(StrictModel):
         True,
         description="Give the waves of the period. False saves the time steps that only they need.",
     )
+    biases: bool = Field(
+        False,
+        description="Give each transistor's current, voltages, gm and gds between the clock edges.",
+    )
     warm_start: bool = Field(
         True,
         description="Start a corner from a neighbouring corner, and a sample from its own corner.",

@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 from pydantic import ValidationError
 
-from afeflow._base.data import Data, Signal
+from afeflow._base.data import Data, Signal, merged
 from afeflow._base.errors import InputError
 from afeflow._base.wave import Wave
 from afeflow._spice.netlist.cards import nodes_in
 from afeflow._spice.netlist.netlist import Netlist
 from afeflow._spice.ngspice.build import build, check
+from afeflow._spice.ngspice.transistors import as_signals
 from afeflow.periodic._analysis import Analysis
 from afeflow.periodic._response.margins import shows_instability
 from afeflow.periodic._results import (
@@ -45,7 +46,7 @@ def run(
     )
     known = Known(neighbour, pilot, adds_mismatch)
     analysis = Analysis(build(netlist), [request for _, request in requests], known, settings.waves)
-    data = as_data([(name, analysis.result(request)) for name, request in requests], settings.waves)
+    data = _data(analysis, settings)
     data._start = analysis.solution.steady.as_neighbour().pack()
     return data
 
@@ -62,7 +63,15 @@ def run_checked(netlist: Netlist, keys: Mapping[str, Any]) -> Data:
     flat, read = build(netlist), nodes_in(" ".join(each.signals for _, each in requests))
     flat.doubts += check(netlist, flat, analyses=["noise"] * settings.noise, read=read)
     analysis = Analysis(flat, [request for _, request in requests], waves=settings.waves)
-    return as_data([(name, analysis.result(request)) for name, request in requests], settings.waves)
+    return _data(analysis, settings)
+
+
+def _data(analysis: Analysis, settings: PeriodicSettings) -> Data:
+    results = [(name, analysis.result(request)) for name, request in settings.requests()]
+    data, steady = as_data(results, settings.waves), analysis.solution.steady
+    if not settings.biases:
+        return data
+    return merged([data, Data(as_signals(steady.integrator.biases(steady.shot.orbit)))])
 
 
 def as_data(results: Sequence[tuple[str, Result]], waves: bool = True) -> Data:

@@ -147,6 +147,7 @@ class Scheduler:
         """Add to the outcome what lies behind the worst points."""
         if self._witness:
             self._outcome.evidence = self._witness.evidence()
+            self._outcome.biases += self._witness.periodic_biases()
             benches = list(self._witness.benches())
             calls = [Call(biases, (job.netlist,)) for _, job in benches]
             keys = [
@@ -158,7 +159,7 @@ class Scheduler:
                 benches, self.answers(calls, "operating points", keys), strict=True
             ):
                 if isinstance(rows, bytes):
-                    transistors = [Bias(*row) for row in json.loads(rows)]
+                    transistors = [Bias(name, *row) for name, row in json.loads(rows).items()]
                     self._outcome.biases.append(found._replace(transistors=transistors))
             self._outcome.simulated, self._outcome.cached = counts
 

@@ -10,11 +10,12 @@ from afeflow._base.data import Data
 from afeflow._base.doubts import listening
 from afeflow._base.errors import SimulationError
 from afeflow._base.wave import Wave
+from afeflow._spice.ngspice.transistors import Points, points_in
 from afeflow._verify.design.expression import Expression
 from afeflow._verify.plan.checks import Check
 from afeflow._verify.plan.job import Job
 from afeflow._verify.plan.plan import Case
-from afeflow._verify.results.evidence import Biases, Evidence, Reading
+from afeflow._verify.results.evidence import Bias, Biases, Evidence, Reading
 from afeflow._verify.results.result import Result, point_text
 from afeflow._verify.results.summary import badness
 from afeflow._verify.run import readings
@@ -35,6 +36,7 @@ class Point:
     data: Mapping[str, Data]
     read: Sequence[tuple[str, str]] = ()
     _evidence: Evidence | None = field(default=None, init=False)
+    _biases: dict[str, Points] = field(default_factory=dict, init=False)
 
     @property
     def rank(self) -> tuple[object, ...]:
@@ -48,8 +50,16 @@ class Point:
             with listening(), contextlib.suppress(SimulationError, ValueError, LookupError):
                 noise = noise_shares(self.check, self.data)
                 found.extend(islice(self._readings(), readings.MOST_READINGS))
+                for name, simulation in self.check.simulations.items():
+                    if simulation.periodic and simulation.periodic.biases:
+                        self._biases[name] = points_in(self.data[name])
             self._evidence, self.data = Evidence(self.result, found, noise), {}
         return self._evidence
+
+    def biases(self) -> Mapping[str, Points]:
+        """Return those of the periodic simulations that give them."""
+        self.evidence()
+        return self._biases
 
     def _readings(self) -> Iterator[Reading]:
         if not isinstance(self.check.spec.measure, Expression):
@@ -77,20 +87,30 @@ class Witness:
     def evidence(self) -> dict[tuple[str, str, str], list[Evidence]]:
         return {key: [each.evidence() for each in points] for key, points in self._worst.items()}
 
+    def periodic_biases(self) -> Iterator[Biases]:
+        """Yield the transistors of each periodic simulation that gives them, at its worst."""
+        for point, place in self._worst_simulations():
+            if points := point.biases().get(place.simulation):
+                yield place._replace(transistors=[Bias(n, *row) for n, row in points.items()])
+
     def benches(self) -> Iterator[tuple[Biases, Job]]:
         """Yield each bench with transistors that starts from an operating point, at its worst."""
+        for point, place in self._worst_simulations():
+            simulation = point.check.simulations[place.simulation]
+            if simulation.periodic or simulation.cosim:
+                continue
+            job = point.case.job(simulation)
+            netlist = job.netlist
+            runs = [card.text.lower() for card in (*netlist.analyses, *netlist.analysis_commands)]
+            if any("uic" not in each for each in runs) and has_transistors(netlist):
+                yield place, job
+
+    def _worst_simulations(self) -> Iterator[tuple[Point, Biases]]:
+        """Yield each simulation once, with the worst point that read it."""
         seen = set()
         for point in sorted((points[0] for points in self._worst.values()), key=lambda p: p.rank):
-            case, result = point.case, point.result
-            for name, simulation in point.check.simulations.items():
-                key = result.design, result.level, name
-                if key in seen or simulation.periodic or simulation.cosim:
-                    continue
-                seen.add(key)
-                job = case.job(simulation)
-                netlist = job.netlist
-                runs = [
-                    card.text.lower() for card in (*netlist.analyses, *netlist.analysis_commands)
-                ]
-                if any("uic" not in each for each in runs) and has_transistors(netlist):
-                    yield Biases(*key, point_text(result), ()), job
+            for name in point.check.simulations:
+                key = point.result.design, point.result.level, name
+                if key not in seen:
+                    seen.add(key)
+                    yield point, Biases(*key, point_text(point.result), ())

@@ -8,6 +8,7 @@ from afeflow._base.errors import SimulationError
 from afeflow._base.wave import Array
 from afeflow._spice.ngspice.session import session
 from afeflow._spice.ngspice.stepping import MAX_STEPS, operating_point, starting_point, transient
+from afeflow._spice.ngspice.transistors import Points, read_points
 from afeflow.periodic._circuit.equations import Circuit
 from afeflow.periodic._circuit.sources import Sine
 from afeflow.periodic._orbit.deck import LEVEL_SCALE, Deck
@@ -29,6 +30,7 @@ STEPS_A_PERIOD = 100
 _STEPS_IF_LARGE = 24  # a large circuit is left to the error estimates from here
 _STEPS_A_SINE = 64
 _RESTING = np.geomspace(0.1, 1e8, 16)  # periods
+_INSTANT = 1e-6  # of the period
 _LOCATING_RUNS = 12
 _MAX_EVENTS = 4000
 
@@ -127,6 +129,12 @@ class Integrator:
             return self.run(state, before, grid)
         finally:
             self.circuit.period, self.bypasses = period, bypasses
+
+    def biases(self, orbit: Orbit) -> Points:
+        """Return each transistor's operating point where the orbit starts."""
+        instant = self.circuit.period * _INSTANT
+        self._simulate(orbit.states[-1], orbit, [instant], FROZEN._replace(bypassing=None))
+        return read_points(self.circuit.netlist.elements)
 
     def at_the_end(self, orbit: Orbit, changes: Array) -> Array:
         """Return what changes of the state after one period make of a run's end."""
