@@ -37,6 +37,6 @@ def as_signals(points: Points) -> dict[str, float]:
 
 
 def points_in(data: Data) -> Points:
-    signals = data.unchecked()
+    signals = {name: each for name, each in data.unchecked().items() if isinstance(each, float)}
     names = (key.removeprefix("bias.id.") for key in signals if key.startswith("bias.id."))
-    return {name: [data.number(f"bias.{figure}.{name}") for figure in FIGURES] for name in names}
+    return {name: [signals[f"bias.{figure}.{name}"] for figure in FIGURES] for name in names}
