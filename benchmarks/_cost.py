@@ -30,7 +30,8 @@ def cost(command: Sequence[str], folder: Path, environment: Mapping[str, str]) -
 
     def watch() -> None:
         nonlocal peak
-        while not ended.wait(0.05):
+        # Finding the children takes milliseconds, which a long run's own core would lose.
+        while not ended.wait(0.05 if time.perf_counter() - start < 5 else 0.2):
             with contextlib.suppress(psutil.Error):
                 family = [process, *process.children(recursive=True)]
                 peak = max(peak, *(each.memory_info().rss for each in family))

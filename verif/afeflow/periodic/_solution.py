@@ -94,8 +94,11 @@ class Solution:
             return None
 
     def stop_sparing(self) -> bool:
-        """Solve on all the orbit's steps from now on, and tell whether any were left out."""
+        """Leave out no step and borrow nothing from now on, and tell whether that is a change."""
         linear, self._sampling = self.linear, FULL
+        if linear.has_borrowed:
+            self._linear = None
+            return True
         return linear.take_every_step()
 
     def halve_steps(self) -> bool:

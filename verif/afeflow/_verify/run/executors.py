@@ -26,13 +26,19 @@ class Call(NamedTuple):
 
     @classmethod
     def of(cls, job: Job, family: str | None = None) -> "Call":
-        return cls(run_job, (job,), family, load_solver if job.periodic else session)
+        solver = load_follower if len(job.starts) > 1 else load_solver
+        return cls(run_job, (job,), family, solver if job.periodic else session)
 
 
 def load_solver() -> None:
     session()
     import_module("afeflow.periodic._signals")
     import_module("afeflow.periodic._linearisation.sparse_algebra")
+
+
+def load_follower() -> None:
+    load_solver()
+    import_module("scipy.spatial")
 
 
 class Executor(Protocol):

@@ -15,6 +15,7 @@ from afeflow._base.errors import InputError, suggest
 from afeflow._base.wave import Array
 from afeflow._spice.circuit.flat import SEMICONDUCTORS, Element, FlatCircuit, label
 from afeflow._spice.ngspice.probe import BUSES, Specimen
+from afeflow.periodic._circuit.atlas import Atlas
 from afeflow.periodic._circuit.conditions import find_conditions
 from afeflow.periodic._circuit.islands import anchor_floating_capacitors, check_grounded
 from afeflow.periodic._circuit.passives import BOLTZMANN, reduce_passives
@@ -88,6 +89,7 @@ class Circuit:
         self._branch = {name: len(self.nodes) + index for index, name in enumerate(self.branches)}
         self.kelvin = netlist.option("temp", 27.0) + 273.15
         self.options = netlist.physics
+        self.atlas = Atlas()
         self.conductances: list[Entry] = []
         self.capacitances: list[Entry] = []
         self.resistors: list[tuple[Element, Port, float]] = []  # with their noise, A^2/Hz

@@ -9,11 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from afeflow._base.wave import Array
+from afeflow.periodic._circuit.bias_scale import E_FOLD, direction, stress
 
-_E_FOLD = 0.035  # volts in which a current can change by a factor e
-# The gm of a closed switch is proportional to its drain voltage, which is the first pin's.
-_SMALLEST_DRAIN = 1e-3
-_REVERSED = 1e-5  # volts across a channel from which its direction counts
 _LOOSEST = 100  # times the tolerance, for samples that last the shortest
 _WORST = 0.3
 
@@ -26,17 +23,21 @@ class Chords(NamedTuple):
     along: Array
 
 
+def allowed_errors(times: Array, tolerance: float) -> Array:
+    """Return the relative error that each sample may have: more, the briefer it is."""
+    dwell = np.gradient(times) / times[-1]
+    return np.asarray(np.minimum(tolerance * np.clip(np.sqrt(0.01 / dwell), 1, _LOOSEST), _WORST))
+
+
 def choose_chords(biases: Array, times: Array, tolerance: float, exact: Array) -> Chords:
     """Cut the paths, given by device, sample and pin, for a relative error of about `tolerance`.
 
     The samples that `exact` marks, by device and sample, are measured themselves.
     """
     devices, samples, pins = biases.shape
-    dwell = np.gradient(times) / times[-1]
-    allowed = np.minimum(tolerance * np.clip(np.sqrt(0.01 / dwell), 1, _LOOSEST), _WORST)
-    allowed = np.tile(allowed, devices)
-    by_pin = np.ascontiguousarray(biases.reshape(-1, pins).T) / _E_FOLD
-    stress = np.maximum(1, 1 / (30 * np.abs(by_pin[0]) + _SMALLEST_DRAIN / _E_FOLD))
+    allowed = np.tile(allowed_errors(times, tolerance), devices)
+    by_pin = np.ascontiguousarray(biases.reshape(-1, pins).T) / E_FOLD
+    stresses = stress(biases[..., 0].ravel())
     index = np.arange(devices * samples)
     is_cut = exact.ravel() | (index % samples == 0) | (index % samples == samples - 1)
     before = np.maximum.accumulate(np.where(is_cut, index, 0))
@@ -54,7 +55,7 @@ def choose_chords(biases: Array, times: Array, tolerance: float, exact: Array) -
         share = np.clip(np.einsum("ij,ij->j", miss, chord) / (length + 1e-30), 0, 1)
         along[open_] = share
         miss -= share * chord
-        miss[0] *= stress[open_]
+        miss[0] *= stresses[open_]
         error = np.sqrt(np.einsum("ij,ij->j", miss, miss)) + share * (1 - share) * length / 2
         error /= allowed[open_]
         worst = np.maximum.reduceat(error, firsts)
@@ -70,9 +71,6 @@ def choose_chords(biases: Array, times: Array, tolerance: float, exact: Array) -
 
 
 def at_reversals(drains: Array) -> Array:
-    """Mark the samples on both sides of a reversal of drain and source.
-
-    BSIM's capacitances jump there, by a factor of two in weak inversion.
-    """
-    changes = np.diff(np.sign(drains) * (np.abs(drains) > _REVERSED), axis=1) != 0
+    """Mark the samples on both sides of a reversal of drain and source."""
+    changes = np.diff(direction(drains), axis=1) != 0
     return np.asarray(np.pad(changes, ((0, 0), (1, 0))) | np.pad(changes, ((0, 0), (0, 1))))

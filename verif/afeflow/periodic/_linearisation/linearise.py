@@ -6,23 +6,35 @@ import numpy as np
 
 from afeflow._spice.ngspice import probe
 from afeflow.periodic._circuit.equations import Circuit
-from afeflow.periodic._linearisation.readings import plan
+from afeflow.periodic._linearisation.bias_points import allowed_errors
+from afeflow.periodic._linearisation.readings import least_allowed, plan
 from afeflow.periodic._linearisation.system import Kick, LinearSystem, NoiseSource
 from afeflow.periodic._orbit.edges import leap_lengths
 from afeflow.periodic._orbit.orbit import Orbit
 
+BORROWED = 0.5  # of the allowed error, as two pins that move at once can add up
+
 
 def linearise(
-    circuit: Circuit, coarse: Orbit, orbit: Orbit, tolerance: float, kicks: Sequence[Kick]
+    circuit: Circuit,
+    coarse: Orbit,
+    orbit: Orbit,
+    tolerance: float,
+    kicks: Sequence[Kick],
+    borrows: bool = False,
 ) -> LinearSystem:
     """Measure every device along an orbit, to a relative error of about `tolerance`.
 
-    `orbit` is `coarse`, as ngspice stepped it, with any samples added between.
+    `orbit` is `coarse`, as ngspice stepped it, with any samples added between. If it `borrows`, a
+    pilot's measurement at nearly the same bias will do.
     """
     count = len(orbit.times)
     # Rounded biases let more devices share a measurement.
     jobs, readings = plan(circuit, circuit.devices, orbit, tolerance, 8 if tolerance < 0.01 else 5)
-    tables = probe.admittances(jobs, circuit.options)
+    slacks = None
+    if borrows and circuit.atlas.can_borrow and not orbit.jumps.any():
+        slacks = least_allowed(jobs, readings, BORROWED * allowed_errors(orbit.times, tolerance))
+    tables = circuit.atlas.admittances(jobs, circuit.options, slacks)
     stamps = circuit.stamps
     real, imaginary = (np.repeat(part[:, None], count, 1) for part in stamps.constants)
     stamps.switches.add(orbit.switches, real)

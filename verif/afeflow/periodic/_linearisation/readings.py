@@ -79,6 +79,17 @@ def plan(
     ]
 
 
+def least_allowed(
+    jobs: Sequence[Job], readings: Sequence[Sequence[Reading]], allowed: Array
+) -> list[Array]:
+    """Return for each bias the least error that is allowed to any sample that reads it."""
+    least = [np.full(len(biases), np.inf) for _, biases in jobs]
+    for reading in (each for found in readings for each in found):
+        np.minimum.at(least[reading.job], reading.before, allowed)
+        np.minimum.at(least[reading.job], reading.after, allowed)
+    return least
+
+
 def _unique_rows(table: Array) -> tuple[Array, Array]:
     """Return them with each row's place among them. numpy's own takes several times as long."""
     order = np.lexsort(table.T[::-1]) if table.size else np.arange(len(table))

@@ -68,18 +68,39 @@ def fold(adjoint: Adjoint, sources: Sequence[NoiseSource]) -> Folded:
     is_zero = sidebands < 1e-9 * np.abs(frequencies)
     sidebands[is_zero | (sidebands == 0)] = np.inf
     counts = np.gradient(harmonics)[:, None]
-    transform = _fourier(steps, harmonics)
+    transform = _Transform(steps, harmonics)
     unwind = tones(steps, frequencies).reshape(2 * steps.count, -1)
     for row in np.flatnonzero(~is_white).tolist():
         source = sources[row]
         if (powers[row] < _NEGLIGIBLE * white * sidebands.min(0) ** source.slope).all():
             powers[row] /= np.maximum(np.abs(frequencies), sidebands.min(0)) ** source.slope
             continue
-        envelope = (seen_by(source, amplitudes[row], adjoint.basis) @ mix) * unwind
-        lines = np.abs(transform @ envelope) ** 2
+        envelope = _product(seen_by(source, amplitudes[row], adjoint.basis), mix) * unwind
+        lines = transform.powers(envelope)
         on_harmonic |= (lines * is_zero).sum(0) > 1e-6 * powers[row]
         powers[row] = (counts * lines / sidebands**source.slope).sum(0)
     return Folded(powers, on_harmonic)
+
+
+def _product(left: Array, right: Array) -> Array:
+    """Multiply by a complex matrix. numpy would make a real one complex, for twice the work."""
+    if left.dtype == complex:
+        return np.asarray(left @ right)
+    return np.asarray(left @ np.ascontiguousarray(right).view(float)).view(complex)
+
+
+class _Transform:
+    """To Fourier coefficients. Opposite harmonics share their cosine's and sine's sums."""
+
+    def __init__(self, steps: Steps, harmonics: Array) -> None:
+        distinct, self._rows = np.unique(np.abs(harmonics), return_inverse=True)
+        matrix = _fourier(steps, distinct)
+        self._parts = np.vstack([matrix.real, matrix.imag])
+        self._turns = 1j * np.sign(harmonics)[:, None]
+
+    def powers(self, envelope: Array) -> Array:
+        cosines, sines = np.split(_product(self._parts, envelope), 2)
+        return np.asarray(np.abs(cosines[self._rows] + self._turns * sines[self._rows]) ** 2)
 
 
 def _harmonics(steps: Steps, frequencies: Array) -> Array:

@@ -64,6 +64,7 @@ class Linearised:
     Attributes:
         stepped: The orbit as ngspice stepped it.
         orbit: The same, closed and with samples added in its edges.
+        has_borrowed: Whether some admittances are the pilot's.
         skips_steps: Whether the solver has fewer steps than the orbit.
     """
 
@@ -81,7 +82,9 @@ class Linearised:
         self.circuit, self.tolerance, self.stepped = circuit, tolerance, orbit
         closed = orbit.closed()
         self.orbit = through_edges(circuit, closed, sampling.line)
-        system = linearise(circuit, closed, self.orbit, tolerance, find_kicks(circuit, closed))
+        kicks, borrowed = find_kicks(circuit, closed), circuit.atlas.borrowed
+        system = linearise(circuit, closed, self.orbit, tolerance, kicks, sampling != FULL)
+        self.has_borrowed = circuit.atlas.borrowed > borrowed
         log.debug("linearised")
         varies = circuit.is_driven or oscillates
         edges = Grid.of(closed).in_pairs().times if sampling.in_pairs else closed.times

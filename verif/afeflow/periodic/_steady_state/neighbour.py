@@ -5,7 +5,7 @@ import logging
 import re
 import zlib
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
@@ -40,6 +40,7 @@ class Neighbour:
         shift: How far each is from the operating point. Empty if that was not found.
         move: How far each is from that of its own neighbour. Empty if it had none.
         switches: The conductance of each switch at that instant.
+        admittances: Its packed `Atlas`, for the circuits that follow it as their pilot.
     """
 
     cards: list[str]
@@ -49,6 +50,7 @@ class Neighbour:
     shift: dict[str, float]
     move: dict[str, float]
     switches: list[float]
+    admittances: bytes = b""
 
     @classmethod
     def of(
@@ -61,15 +63,18 @@ class Neighbour:
         shift = by_name(state - rest.states[0]) if rest else {}
         times, switches = orbit.times.tolist(), orbit.switches[-1].tolist()
         move = by_name(state - _vector(circuit, last.state)) if last and last.fits(circuit) else {}
-        cards = circuit.netlist.cards
-        return cls(cards, circuit.start, times, by_name(state), shift, move, switches)
+        cards, atlas = circuit.netlist.cards, circuit.atlas.pack()
+        return cls(cards, circuit.start, times, by_name(state), shift, move, switches, atlas)
 
     def pack(self) -> bytes:
-        return zlib.compress(json.dumps(asdict(self)).encode(), 1)
+        fields = dict(vars(self))
+        admittances: bytes = fields.pop("admittances")
+        return zlib.compress(json.dumps(fields).encode(), 1) + admittances
 
     @classmethod
     def unpack(cls, packed: bytes) -> Self:
-        return cls(**json.loads(zlib.decompress(packed)))
+        stream = zlib.decompressobj()
+        return cls(**json.loads(stream.decompress(packed)), admittances=stream.unused_data)
 
     def fits(self, circuit: Circuit) -> bool:
         """Tell whether a circuit has the same unknowns, and starts at the same phase."""

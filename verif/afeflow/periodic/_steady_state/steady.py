@@ -10,6 +10,7 @@ import numpy as np
 from afeflow._base.doubts import doubt
 from afeflow._base.errors import SimulationError
 from afeflow._base.wave import Array
+from afeflow.periodic._circuit.atlas import Atlas
 from afeflow.periodic._circuit.equations import Circuit
 from afeflow.periodic._orbit.edges import LEAP, cuts_at_leaps
 from afeflow.periodic._orbit.free_running import FreeRunning
@@ -21,7 +22,7 @@ from afeflow.periodic._steady_state.ruler import Ruler, amount
 from afeflow.periodic._steady_state.shooting import Shot, shoot
 from afeflow.periodic._steady_state.starts import Known, first_shot, resting_hints
 from afeflow.periodic._steady_state.step_errors import LEAST_ERROR, StepErrors
-from afeflow.periodic._steady_state.tangent import Tangent, tangent_at
+from afeflow.periodic._steady_state.tangent import Tangent
 
 log = logging.getLogger(__name__)
 
@@ -48,6 +49,9 @@ class Steady:
         self, circuit: Circuit, outputs: Mapping[str, Array], known: Known, oscillates: bool = False
     ) -> None:
         self.circuit = circuit
+        if not circuit.is_small and not known.adds_mismatch:
+            lent = known.pilot.admittances if known.pilot else b""
+            circuit.atlas = Atlas(lent, keeps=bool(known.neighbour and not known.pilot))
         self.integrator = FreeRunning(circuit) if oscillates else Integrator(circuit)
         self._outputs, self._known = outputs, known
         self._errors: tuple[Orbit, StepErrors | None] | None = None
@@ -58,7 +62,7 @@ class Steady:
         self.is_at_rest = self._rest is not None
         if self._rest:
             still = np.zeros(circuit.size)
-            self.shot = Shot(self._rest, tangent_at(self.integrator, self._rest), still, still)
+            self.shot = Shot(self._rest, Tangent.unmeasured(circuit.size), still, still)
             return
         self.shot, self._rest = first_shot(self.integrator, known)
         circuit.period = float(self.shot.orbit.times[-1])

@@ -54,6 +54,7 @@ def tangent_at(integrator: Integrator, orbit: Orbit, cheap: bool = False) -> Tan
         coarse if cheap else through_edges(circuit, coarse),
         _CHEAP_TOLERANCE if cheap else _TOLERANCE,
         find_kicks(circuit, orbit),
+        borrows=cheap,
     )
     steps = Steps(system, coarse.times)
     return Tangent(of_the_map(integrator, orbit, monodromy(steps, 1e-9)), steps, cheap)
