@@ -1,5 +1,7 @@
 """A bench with other parameters borrows its pilot's measurements of the devices."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -70,16 +72,23 @@ def followed_and_alone(deck, request):
     return solved("100f", start, solved("1f", start)[0])[1:], alone
 
 
+CHOPPED = Request(250e-6, "v(op,on)", ("vin",), (10.0, 100.0))
+
+
 @pytest.mark.parametrize(
-    ("name", "period", "output", "may_rest_on_it"),
-    [("mos_chopper", 250e-6, "v(op,on)", True), ("moved_edge", 100e-6, "v(out)", False)],
+    ("name", "asked", "may_rest_on_it"),
+    [
+        ("mos_chopper", CHOPPED, True),
+        ("mos_chopper", replace(CHOPPED, noise=True), False),
+        ("mos_chopper", replace(CHOPPED, inputs=(), loop="cf1:op"), False),
+        ("moved_edge", replace(CHOPPED, period=100e-6, output="v(out)"), False),
+    ],
+    ids=["gain", "noise", "loop gain", "gain in doubt"],
 )
-def test_the_gain_is_that_of_the_circuit_alone(circuit, name, period, output, may_rest_on_it):
-    request = Request(period, output, ("vin",), (10.0, 100.0))
-    (followed, borrowed, rests_on_it), alone = run_isolated(
-        followed_and_alone, circuit(name).read_text(), request
-    )
-    assert borrowed > 50
+def test_the_gain_is_that_of_the_circuit_alone(circuit, name, asked, may_rest_on_it):
+    deck = circuit(name).read_text()
+    (followed, borrowed, rests_on_it), alone = run_isolated(followed_and_alone, deck, asked)
+    assert borrowed > 50 or asked.noise or asked.loop
     assert rests_on_it == may_rest_on_it
     miss = np.abs(followed.gain / alone.gain - 1).max()
     assert miss < followed.gain_error + alone.gain_error < 0.01

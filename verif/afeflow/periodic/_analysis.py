@@ -77,12 +77,15 @@ class Analysis:
         oscillates = requests[0].oscillator
         if oscillates and circuit.is_driven:
             raise InputError("an oscillator must run free, and a source here changes with time.")
+        known = known or Known()
+        if loops and known.pilot:  # a loop gain's error estimate would not cover what is borrowed
+            known = known._replace(pilot=replace(known.pilot, admittances=b""))
         log.debug("%d unknowns, %d devices", circuit.size, len(circuit.devices))
         with self._naming_singularities():
             self.solution = Solution(
                 circuit,
                 outputs,
-                known or Known(),
+                known,
                 oscillates=oscillates,
                 wants_gains=any(request.frequencies for request in requests),
                 wants_noise=any(request.noise for request in requests),

@@ -29,15 +29,22 @@ _NOISE_SLACK = 20
 
 
 class Sampling(NamedTuple):
-    """Volts between the samples in an edge, and whether the solver starts on every other step."""
+    """How closely an orbit is linearised.
+
+    Attributes:
+        line: Volts between the samples in an edge.
+        in_pairs: Whether the solver starts on every other step.
+        borrows: Whether a pilot's measurements of the devices will do.
+    """
 
     line: float
-    in_pairs: bool
+    in_pairs: bool = False
+    borrows: bool = False
 
 
-FULL = Sampling(LINE, False)
+FULL = Sampling(LINE)
 # The error estimates of gains cover this one, but those of noise do not.
-FOR_GAINS, FOR_NOISE = Sampling(0.4, True), Sampling(0.24, False)
+FOR_GAINS, FOR_NOISE = Sampling(0.4, in_pairs=True, borrows=True), Sampling(0.24)
 
 
 @dataclass(frozen=True)
@@ -83,7 +90,7 @@ class Linearised:
         closed = orbit.closed()
         self.orbit = through_edges(circuit, closed, sampling.line)
         kicks, borrowed = find_kicks(circuit, closed), circuit.atlas.borrowed
-        system = linearise(circuit, closed, self.orbit, tolerance, kicks, sampling != FULL)
+        system = linearise(circuit, closed, self.orbit, tolerance, kicks, sampling.borrows)
         self.has_borrowed = circuit.atlas.borrowed > borrowed
         log.debug("linearised")
         varies = circuit.is_driven or oscillates
