@@ -2,7 +2,8 @@
 simulations:
   lpf_100: {bench: response.cir, params: {cut_code: 1}}
   lpf_200: {bench: response.cir, params: {cut_code: 13}}
-  lpf_trimmed: {bench: gain.cir, python: "trim.py:trim"}
+  lpf_200_noise: {bench: noise.cir, params: {cut_code: 13}}
+  lpf_trimmed: {bench: response.cir, python: "trim.py:trim"}
   lpf_loaded: {bench: settling.cir}
   lpf_sine: {bench: distortion.cir}
   lpf_follower:
@@ -56,7 +57,7 @@ specs:
     mc: false
   lpf_noise:
     description: Filter's output noise, 0.1 Hz to 10 kHz, at code 13
-    measure: band_rms(lpf_200.onoise_spectrum, 0.1, 10k)
+    measure: band_rms(lpf_200_noise.onoise_spectrum, 0.1, 10k)
     unit: V
     max: 100u
     mc: false
