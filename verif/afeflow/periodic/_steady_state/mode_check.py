@@ -25,6 +25,7 @@ _TICKLE = 1e-7  # volts that change only how ngspice rounds
 _ROUNDINGS = 10  # times what one such run shows
 _SAFETY = 1.5
 _ALONE = 4  # the most modes that get a run of their own
+_FEW = 1 / 3  # of the modes: so few in doubt get a run together, as the others may have mixed in
 _LEADING = 8  # modes that are wanted closely. Of the others it is enough to know that they decay
 
 
@@ -101,6 +102,10 @@ class _Check:
         self._coarse, self._was_alone = trial, set()
         self._rough[self._chosen] = self._measured(trial, self._chosen)
         self._judge(self._rough - self._sizes)
+        few = np.flatnonzero(self._spectrum.errors > self._allowed)
+        if most_alone < len(few) <= _FEW * len(self._chosen):
+            self._rough[few] = self._measured(trial, few)
+            self._judge(self._rough - self._sizes)
         for mode in self.doubtful if len(self.doubtful) <= most_alone else ():
             self._coarsely_alone(mode)
             self._judge(self._rough - self._sizes)
