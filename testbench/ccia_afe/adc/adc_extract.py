@@ -22,9 +22,9 @@ INPUT_RAMP = 0.2 * PERIOD
 TRIP_RESOLUTION_LSB = 1 / 16
 # At its defaults ngspice can step over the latch's regeneration and invert a close decision.
 LATCH_OPTIONS = ".options chgtol=1e-15 trtol=2"
-# Few transistors move at a time, and the steps need follow only the array's charge, not a gate's.
-# The levels are within 0.04 LSB of those on four times the steps, as they are at the defaults.
-CARRY_OPTIONS = ".options bypass=1 chgtol=1e-12"
+# Few transistors move at a time. To leave the others out moves a level by up to 0.01 LSB, where
+# the time steps leave up to 0.04 LSB. A looser chgtol is quicker, but doubles the INL when hot.
+CARRY_OPTIONS = ".options bypass=1"
 
 # Volts between the latch's outputs. By then what the latch itself adds no longer counts.
 DECIDED = 0.1
