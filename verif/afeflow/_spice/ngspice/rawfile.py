@@ -28,9 +28,8 @@ def reruns(changes: Iterable[Iterable[bytes]], points: int) -> tuple[list[str], 
     with _scratch_file() as (file, path):
         for commands in changes:
             spice.commands([*commands, f"run {path}".encode()])
-            spice.library.ngSpice_Command(
-                None
-            )  # frees the commands, which ngspice would keep for ever
+            # This frees the commands, which ngspice would keep for ever.
+            spice.library.ngSpice_Command(None)
             file.seek(0)
             header, _, data = file.read().partition(_DATA)
             runs.append(data)

@@ -12,6 +12,7 @@ from afeflow.periodic._orbit.orbit import Orbit
 
 HALF_WIDTH = 1e-6  # of the period: an event is located once it lies in a step twice this long
 _APPROACH = HALF_WIDTH * 3.0 ** np.arange(5)
+_ASTRAY = 5 * HALF_WIDTH
 
 
 class Flip(NamedTuple):
@@ -68,9 +69,21 @@ class Landings:
         self._centres = np.empty(0)
         self._extra = np.empty(0)
 
-    def update(self, orbit: Orbit, attempt: int) -> None:
-        """Aim at the events that this run did not locate, and forget those that have gone."""
-        missed = unlocated(orbit)
+    def missed(self, orbit: Orbit, grid: Grid | None) -> Array:
+        """Return the intervals whose events need another run.
+
+        An event may also fall in a short step by chance, among those that a grid has for the edge
+        after it. Those steps are then in the wrong place.
+        """
+        if not grid or not len(grid.events) or not len(self._centres) or not orbit.jumps.any():
+            return unlocated(orbit)
+        gaps = np.abs(orbit.events - self._centres[:, None]) / orbit.times[-1]
+        nearest = gaps.argmin(1)[gaps.min(1) > _ASTRAY]
+        strays = nearest[gaps.min(0)[nearest] > _ASTRAY]
+        return np.union1d(unlocated(orbit), np.flatnonzero(orbit.jumps)[strays])
+
+    def update(self, orbit: Orbit, missed: Array, attempt: int) -> None:
+        """Aim at the events that this run missed, and forget those that have gone."""
         holder = np.searchsorted(orbit.times, self._centres).clip(1, len(orbit.times) - 1) - 1
         centres = self._centres[orbit.jumps[holder]].tolist()
         found = [flip for flip in flips(self._circuit, orbit) if flip.interval in missed]

@@ -13,7 +13,7 @@ from afeflow.periodic._circuit.equations import Circuit
 from afeflow.periodic._circuit.sources import Sine
 from afeflow.periodic._orbit.deck import LEVEL_SCALE, Deck
 from afeflow.periodic._orbit.edges import along_ramps
-from afeflow.periodic._orbit.events import Landings, unlocated
+from afeflow.periodic._orbit.events import Landings
 from afeflow.periodic._orbit.grid import Grid
 from afeflow.periodic._orbit.orbit import Orbit
 from afeflow.periodic._orbit.tolerances import (
@@ -151,9 +151,10 @@ class Integrator:
         for attempt in range(_LOCATING_RUNS):
             stops = self._landings.stops(grid or self._ramps, self._breakpoints, seconds)
             orbit = self._simulate(state, before, stops, FROZEN if grid else FREE)
-            if not locates or not 0 < len(unlocated(orbit)) < _MAX_EVENTS:
+            missed = self._landings.missed(orbit, grid)
+            if not locates or not 0 < len(missed) < _MAX_EVENTS:
                 break
-            self._landings.update(orbit, attempt)
+            self._landings.update(orbit, missed, attempt)
         return orbit
 
     def _orbit(self, times: Array, values: Array) -> Orbit:
