@@ -63,7 +63,7 @@ def followed_and_alone(deck, request):
         added = f"cextra {request.output[2:-1].split(',')[0]} 0 {load}\n{LADDER}"
         text = deck.replace(".end\n", f"{added}vidle idle0 0 0\nrlast idle70 0 1k\n.end\n")
         netlist = at_mean(built_in_pdk("gf180mcu").added_to(parse_netlist(text), None))
-        analysis = Analysis(build(netlist), [request], Known(*starts), waves=False)
+        analysis = Analysis(build(netlist), [replace(request, wave=False)], Known(*starts))
         result, solution = analysis.result(request), analysis.solution
         start = Neighbour.unpack(solution.steady.as_neighbour().pack())
         return start, result, analysis.circuit.atlas.borrowed, solution.linear.has_borrowed

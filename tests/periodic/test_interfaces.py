@@ -121,6 +121,50 @@ def test_a_rejection_is_of_a_further_input(project):
     assert '"vin" is none of `inputs` after the first' in done.stderr
 
 
+def test_a_probe_can_have_inputs_frequencies_and_waves_of_its_own(project, circuit):
+    shutil.copy(circuit("track_hold"), project.folder)
+    design = project.design(
+        """
+        simulations:
+          hold:
+            bench: track_hold.cir
+            periodic:
+              period: 10u
+              output: v(out)
+              probes:
+                plain: v(clk)
+                drawn: {output: i(vin), inputs: vin, freq: [1, 2], waves: false}
+                held: {output: v(out), inputs: vin, freq: [400, 401]}
+        """,
+        clock="{measure: mean(hold.plain.output), min: 0.2499, max: 0.2501}",
+        current="{measure: 'at(mag(hold.drawn.gain), 1)', min: 6.27n, max: 6.29n}",
+        gain="{measure: 'at(mag(hold.held.vin), 400)', min: 0.704, max: 0.706}",
+        other_frequency="{measure: 'at(mag(hold.held.gain), 1)', min: 0}",
+        no_wave="{measure: mean(hold.drawn.output), min: -9}",
+        no_gain="{measure: 'at(mag(hold.plain.gain), 1)', min: 0}",
+    )
+    assert project.run("verify", design, "--out", project.out, "--jobs", 1).returncode == 3
+    rows = json.loads((project.out / "results.json").read_text())["results"]
+    assert [row["status"] for row in rows] == ["pass"] * 3 + ["error"] * 3
+
+
+@pytest.mark.parametrize(
+    ("probe", "cause"),
+    [
+        ("{output: v(b), inputs: vin}", '"p" needs `freq`'),
+        ("{output: v(b), freq: 1}", '"p" needs `inputs`'),
+        ("{output: v(b), input: vin}", "probes.p.input: unknown key"),
+        ("{inputs: []}", "probes.p.output"),
+    ],
+)
+def test_a_wrong_probe_is_named(project, probe, cause):
+    block = f"{{period: 1u, output: v(a), probes: {{p: {probe}}}}}"
+    top = f"simulations:\n  hold: {{bench: ac.cir, periodic: {block}}}"
+    done = project.run("verify", project.design(top), "--out", project.out)
+    assert done.returncode == 2
+    assert cause in done.stderr
+
+
 def test_without_waves_the_gain_stays_and_no_spec_can_read_a_wave(project, circuit):
     shutil.copy(circuit("track_hold"), project.folder)
     keys = "period: 10u, output: v(out), inputs: vin, freq: [1, 400], waves: false"

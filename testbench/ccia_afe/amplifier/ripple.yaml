@@ -6,7 +6,8 @@ simulations:
     periodic:
       period: 1m
       output: v(outp,outn)
-      probes: {held: "v(xstage.xrrl.heldp,xstage.xrrl.heldn)"}
+      probes:
+        held: {output: "v(xstage.xrrl.heldp,xstage.xrrl.heldn)", waves: false}
   ripple_rrl_off:
     bench: stage.cir
     params: {amplifier_offset: 10m, rrl: 0}

@@ -10,7 +10,10 @@ simulations:
       inputs: [vdm, vcm]
       freq: {start: 0.1, stop: 400, per_decade: 10}
       noise: true
-      probes: {lead: "i(vlead)"}
+      probes:
+        lead: {output: "i(vlead)", inputs: [vdm], freq: [49, 50]}
+        # The supply moves the clock's edges, and a whole sweep of its gain would need those resolved.
+        supply: {output: "v(ampp,ampn)", inputs: [vdm, vdd], freq: [49, 50]}
       biases: true
   amplifier_dsl_off:
     bench: amplifier.cir

@@ -2,10 +2,6 @@
 # The simulations `amplifier` and `amplifier_at_mains` are in ../amplifier/specs.yaml.
 simulations:
   largest_ecg: {bench: distortion.cir, params: {gain_code: 0, tone: 5m}}
-  # The supply moves the clock's edges. Resolving those is slow, so this has a small bench of its own.
-  stage_supply:
-    bench: supply.cir
-    periodic: {period: 1m, output: "v(outp,outn)", inputs: [vdm, vdd], freq: [49, 50]}
   power_up: {bench: power_up.cir}
   power_up_at_top_gain: {bench: power_up.cir, params: {gain_code: 3, tone: 0.5m, stop_time: 1}}
 
@@ -20,13 +16,13 @@ specs:
     mc: false
   psrr:
     description: Referred to the input, top code, 50 Hz, an electrode in one input only
-    measure: at(db(stage_supply.gain / stage_supply.pac.vdd), 50)
+    measure: at(db(amplifier.pac.supply.gain / amplifier.pac.supply.vdd), 50)
     unit: dB
     min: 80
     levels: [device]
     # So small a gain follows the steps in the switches' capacitance, which have no slope.
     linear: false
-    note: The first stage's. The devices are matched, so only the electrode unbalances it.
+    note: The devices are matched, so only the electrode unbalances it.
     when:
       mc:
         measure: at(db(amplifier_at_mains.gain / amplifier_at_mains.pac.vdd), 50)

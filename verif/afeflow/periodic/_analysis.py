@@ -53,27 +53,15 @@ class Analysis:
     """A circuit in its periodic steady state, ready for any number of small-signal questions."""
 
     def __init__(
-        self,
-        flat: FlatCircuit,
-        requests: Sequence[Request],
-        known: Known | None = None,
-        waves: bool = True,
+        self, flat: FlatCircuit, requests: Sequence[Request], known: Known | None = None
     ) -> None:
-        """Find the steady state. The requests, which share a period, are checked first.
-
-        Without `waves`, those of the outputs are no finer than any other node's.
-        """
+        """Find the steady state. The requests, which share a period, are checked first."""
         loops = [request.loop for request in requests if request.loop is not None]
         self.circuit = circuit = Circuit(with_probes(flat, loops), requests[0].period)
         self._probes = {loop: loop_probe(circuit, loop) for loop in loops}
-        outputs = {
-            each.output: circuit.signal(each.output) for each in requests if each.loop is None
-        }
-        for request in requests:
-            for source in request.inputs:
-                circuit.excitation(source)
-            if request.sample_when:
-                outputs[request.sample_when.signal] = circuit.signal(request.sample_when.signal)
+        outputs = {text: circuit.signal(text) for each in requests for text in each.outputs}
+        for source in (source for each in requests for source in each.inputs):
+            circuit.excitation(source)
         oscillates = requests[0].oscillator
         if oscillates and circuit.is_driven:
             raise InputError("an oscillator must run free, and a source here changes with time.")
@@ -89,7 +77,7 @@ class Analysis:
                 oscillates=oscillates,
                 wants_gains=any(request.frequencies for request in requests),
                 wants_noise=any(request.noise for request in requests),
-                wants_waves=waves,
+                waves={text for each in requests if each.wave for text in each.outputs},
             )
 
     def result(self, request: Request) -> Result:

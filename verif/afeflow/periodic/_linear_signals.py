@@ -25,7 +25,7 @@ from afeflow.periodic._response.trust import inputs_of
 from afeflow.periodic._response.unclocked import stationary_gains
 from afeflow.periodic._sensitivity.derivatives import Derivatives
 from afeflow.periodic._settings import PeriodicSettings
-from afeflow.periodic._signals import as_data
+from afeflow.periodic._signals import answered
 from afeflow.periodic._steady_state.starts import Known
 
 _SAME = 1e-2  # how closely our own solution of a plain bench must be ngspice's
@@ -59,7 +59,7 @@ def of_periodic(
         is_read = any(probe == name for probe, _ in gains.values())
         requests[name] = plain if is_read else replace(plain, inputs=(), frequencies=())
     analysis = Analysis(build(netlist), list(requests.values()), Known(adds_mismatch=True))
-    base = as_data([(name, analysis.result(request)) for name, request in requests.items()])
+    base = answered(analysis, list(requests.items()))
     circuit = analysis.circuit
     derivatives = Derivatives(
         analysis.solution.linear, nudges, lambda flat: Circuit(flat, circuit.period), bool(gains)
@@ -67,9 +67,12 @@ def of_periodic(
     slopes = (
         {"pss.period": np.zeros((len(derivatives.draws), 1))} if "pss.period" in signals else {}
     )
-    if waves and derivatives.draws:
-        weights = np.array([circuit.signal(text) for text in waves.values()])
-        slopes |= zip(waves, derivatives.waves(weights, base.wave("pss.output").x), strict=True)
+    by_axis: dict[bytes, list[str]] = {}  # a probe's gain may have refined the steps
+    for name in waves if derivatives.draws else ():
+        by_axis.setdefault(base.wave(name).x.tobytes(), []).append(name)
+    for names in by_axis.values():
+        weights = np.array([circuit.signal(waves[name]) for name in names])
+        slopes |= zip(names, derivatives.waves(weights, base.wave(names[0]).x), strict=True)
     for probe in {probe for probe, _ in gains.values() if derivatives.draws}:
         request = requests[probe]
         read = sorted({index for own, index in gains.values() if own == probe})
@@ -118,19 +121,23 @@ def of_plain(
 
 
 def _wave(settings: PeriodicSettings, signal: str) -> str | None:
-    outputs = {f"pss.{name}.output": text for name, text in settings.probes.items()}
-    if re.fullmatch(r"pss\.[vi]\(.*\)", signal) and settings.output and not settings.loops:
-        return signal.removeprefix("pss.")
-    return {**outputs, "pss.output": settings.output}.get(signal)
+    if re.fullmatch(r"pss\.[vi]\(.*\)", signal):
+        has_nodes = settings.waves and settings.output and not settings.loops
+        return signal.removeprefix("pss.") if has_nodes else None
+    outputs = {
+        ".".join(filter(None, ["pss", probe.lower(), "output"])): request.output
+        for probe, request in settings.requests()
+        if request.wave and request.loop is None
+    }
+    return outputs.get(signal)
 
 
 def _gain(settings: PeriodicSettings, signal: str) -> tuple[str, int] | None:
     """Return the name of its probe, or "" for the output, and the number of its input."""
-    inputs = {name.lower(): index for index, name in enumerate(settings.inputs)} | {"gain": 0}
     known = {
-        ".".join(filter(None, ["pac", probe.lower(), name])): (probe, index)
-        for probe in ("", *settings.probes)
-        for name, index in inputs.items()
+        ".".join(filter(None, ["pac", probe, name])).lower(): (probe, index)
+        for probe, request in settings.requests()
+        for index, name in [*enumerate(request.inputs), *[(0, "gain")] * bool(request.inputs)]
     }
     return known.get(signal)
 

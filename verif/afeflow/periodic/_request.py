@@ -40,6 +40,7 @@ class Request:
         oscillator: The period is a guess, the frequencies are offsets, and the noise is of phase.
         loop: The probe at which a loop gain is taken.
         rejections: Further inputs, each with the decibels beyond which its rejection may be coarse.
+        wave: Whether the output's wave is read. If not, it is no finer than any other node's.
     """
 
     period: float
@@ -53,6 +54,13 @@ class Request:
     oscillator: bool = False
     loop: str | None = None
     rejections: tuple[tuple[str, float], ...] = ()
+    wave: bool = True
+
+    @property
+    def outputs(self) -> list[str]:
+        """The signals that are followed over the period."""
+        crossed = [self.sample_when.signal] if self.sample_when else []
+        return [self.output] * (self.loop is None) + crossed
 
     @property
     def signals(self) -> str:

@@ -42,6 +42,19 @@ Frequencies = Annotated[
 ]
 
 
+class Probe(StrictModel):
+    """A further output of a periodic simulation. A key that is left out is as in `periodic:`."""
+
+    output: str = Field(description='"v(a)", "v(a,b)" or "i(vsource)".')
+    inputs: Labels | None = Field(None, description="Sources to take its gain from. May be empty.")
+    freq: Frequencies | None = Field(None, description="The frequencies of those gains.")
+    waves: bool | None = Field(None, description="Give its wave.")
+
+
+def _as_probe(value: object) -> object:
+    return {"output": value} if isinstance(value, str) else value
+
+
 class PeriodicSettings(StrictModel):
     """Periodic steady state of a bench, and on request its gain and noise."""
 
@@ -78,8 +91,12 @@ class PeriodicSettings(StrictModel):
     sidebands: Annotated[list[Sideband], BeforeValidator(as_list)] = Field(
         [], description="Also give the gain to these multiples of the clock above the input."
     )
-    probes: dict[Name, str] = Field(
-        {}, description="Further outputs by name, which get a wave and gains but no noise."
+    probes: dict[
+        Name, Annotated[Probe, BeforeValidator(_as_probe, json_schema_input_type=str | Probe)]
+    ] = Field(
+        {},
+        description="Further outputs by name, which get a wave and gains but no noise. Each is "
+        'a signal such as "v(a)", or a Probe.',
     )
     loops: dict[Name, str] = Field(
         {},
@@ -115,7 +132,14 @@ class PeriodicSettings(StrictModel):
         for key in ("sample_at", "sample_when", *["freq"] * (self.oscillator and bool(self.freq))):
             if getattr(self, key) is not None and not self.noise:
                 raise BadKeyError(key, "this needs `noise: true`")
-        if strays := self.rejections.keys() - self.inputs[1:]:
+        for name, probe in self.probes.items():
+            inputs = self.inputs if probe.inputs is None else probe.inputs
+            if inputs and not (self.freq if probe.freq is None else probe.freq):
+                raise BadKeyError("probes", f'"{name}" needs `freq`, the frequencies of its gain')
+            if probe.freq and not inputs:
+                raise BadKeyError("probes", f'"{name}" needs `inputs`, to take its gain from')
+        lists = [self.inputs, *(probe.inputs or [] for probe in self.probes.values())]
+        if strays := self.rejections.keys() - {name for each in lists for name in each[1:]}:
             raise BadKeyError("rejections", f'"{min(strays)}" is none of `inputs` after the first')
         try:
             self.requests()
@@ -133,6 +157,7 @@ class PeriodicSettings(StrictModel):
             frequencies,
             oscillator=self.oscillator,
             rejections=tuple(self.rejections.items()),
+            wave=self.waves,
         )
         main = replace(
             plain,
@@ -144,9 +169,17 @@ class PeriodicSettings(StrictModel):
         )
         return [
             *[("", main)] * bool(self.output),
-            *((name, replace(plain, output=output)) for name, output in self.probes.items()),
+            *((name, self._at_probe(plain, probe)) for name, probe in self.probes.items()),
             *(
                 (name, replace(plain, inputs=(), frequencies=self.freq, loop=probe))
                 for name, probe in self.loops.items()
             ),
         ]
+
+    def _at_probe(self, plain: Request, probe: Probe) -> Request:
+        inputs = plain.inputs if probe.inputs is None else tuple(probe.inputs)
+        frequencies = (probe.freq or self.freq) if inputs else ()
+        wave = plain.wave if probe.waves is None else probe.waves
+        return replace(
+            plain, output=probe.output, inputs=inputs, frequencies=frequencies, wave=wave
+        )

@@ -14,13 +14,13 @@ from afeflow._spice.netlist.netlist import Netlist
 from afeflow._spice.ngspice.build import build, check
 from afeflow._spice.ngspice.transistors import as_signals
 from afeflow.periodic._analysis import Analysis
+from afeflow.periodic._request import Request
 from afeflow.periodic._response.margins import shows_instability
 from afeflow.periodic._results import (
     LoopGain,
     Noise,
     PhaseNoise,
     Response,
-    Result,
     SteadyState,
     check_stable,
 )
@@ -45,7 +45,7 @@ def run(
         Neighbour.unpack(each) if each else None for each in (*starts, b"", b"")
     )
     known = Known(neighbour, pilot, adds_mismatch)
-    analysis = Analysis(build(netlist), [request for _, request in requests], known, settings.waves)
+    analysis = Analysis(build(netlist), [request for _, request in requests], known)
     data = _data(analysis, settings)
     data._start = analysis.solution.steady.as_neighbour().pack()
     return data
@@ -62,22 +62,24 @@ def run_checked(netlist: Netlist, keys: Mapping[str, Any]) -> Data:
     requests = settings.requests()
     flat, read = build(netlist), nodes_in(" ".join(each.signals for _, each in requests))
     flat.doubts += check(netlist, flat, analyses=["noise"] * settings.noise, read=read)
-    analysis = Analysis(flat, [request for _, request in requests], waves=settings.waves)
+    analysis = Analysis(flat, [request for _, request in requests])
     return _data(analysis, settings)
 
 
 def _data(analysis: Analysis, settings: PeriodicSettings) -> Data:
-    results = [(name, analysis.result(request)) for name, request in settings.requests()]
-    data, steady = as_data(results, settings.waves), analysis.solution.steady
+    data, steady = answered(analysis, settings.requests()), analysis.solution.steady
     if not settings.biases:
         return data
     return merged([data, Data(as_signals(steady.integrator.biases(steady.shot.orbit)))])
 
 
-def as_data(results: Sequence[tuple[str, Result]], waves: bool = True) -> Data:
+def answered(analysis: Analysis, requests: Sequence[tuple[str, Request]]) -> Data:
+    """Return the signals of some requests, which have the names that the settings give them."""
     signals: dict[str, Signal] = {}
-    for index, (name, result) in enumerate(results):
-        prefix = f"{name}." if name else ""
+    warnings: list[str] = []
+    for index, (name, request) in enumerate(requests):
+        result, waves, prefix = analysis.result(request), request.wave, f"{name}." if name else ""
+        warnings += result.warnings
         steady = result if isinstance(result, SteadyState) else result.steady_state
         if not (isinstance(result, LoopGain) and shows_instability(result)):
             check_stable(steady)
@@ -92,9 +94,7 @@ def as_data(results: Sequence[tuple[str, Result]], waves: bool = True) -> Data:
         if isinstance(result, Noise | PhaseNoise):
             noise = _noise(result) if isinstance(result, Noise) else _phase_noise(result)
             signals |= {f"pnoise.{key}": value for key, value in noise.items()}
-    return Data(
-        signals, warnings=dict.fromkeys(w for _, result in results for w in result.warnings)
-    )
+    return Data(signals, warnings=dict.fromkeys(warnings))
 
 
 def standalone(deck: str, settings: PeriodicSettings, data: Data) -> str:

@@ -3,7 +3,7 @@
 import cmath
 import copy
 import logging
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import cached_property
 
 import numpy as np
@@ -50,10 +50,12 @@ class Solution:
         oscillates: bool = False,
         wants_gains: bool = True,
         wants_noise: bool = True,
-        wants_waves: bool = True,
+        waves: Collection[str] = (),
     ) -> None:
+        """`waves` names the outputs whose own waves must be resolved."""
         self.circuit, self._outputs = circuit, outputs
-        self.steady = Steady(circuit, outputs if wants_waves else {}, known, oscillates)
+        resolved = {name: weights for name, weights in outputs.items() if name in waves}
+        self.steady = Steady(circuit, resolved, known, oscillates)
         self.tolerance = TOLERANCE if wants_gains or circuit.is_small else _TOLERANCE_FOR_MODES
         is_smooth = circuit.is_driven and not self.steady.shot.orbit.jumps.any()
         spares = is_smooth and not circuit.is_small and not known.adds_mismatch
