@@ -17,6 +17,7 @@ from afeflow.periodic._orbit.events import Landings
 from afeflow.periodic._orbit.grid import Grid
 from afeflow.periodic._orbit.orbit import Orbit
 from afeflow.periodic._orbit.tolerances import (
+    CHECKING,
     DEFAULT,
     FREE,
     FROZEN,
@@ -64,7 +65,7 @@ class Integrator:
                 for s in sources
             ]
         )
-        self._tolerances = Tolerances(circuit)
+        self._tolerances, self._on_grid = Tolerances(circuit), FROZEN
         self.bypasses = self._deck.is_bsim and not (circuit.is_small or self.is_free_running)
 
     def at_rest(self, hints: Sequence[str], *, exact: bool = False) -> Orbit:
@@ -124,16 +125,16 @@ class Integrator:
 
         An oscillator's period stays as it was.
         """
-        period, bypasses, self.bypasses = self.circuit.period, self.bypasses, False
+        period, self._on_grid = self.circuit.period, CHECKING
         try:
             return self.run(state, before, grid)
         finally:
-            self.circuit.period, self.bypasses = period, bypasses
+            self.circuit.period, self._on_grid = period, FROZEN
 
     def biases(self, orbit: Orbit) -> Points:
         """Return each transistor's operating point where the orbit starts."""
         instant = self.circuit.period * _INSTANT
-        self._simulate(orbit.states[-1], orbit, [instant], FROZEN._replace(bypassing=None))
+        self._simulate(orbit.states[-1], orbit, [instant], FROZEN._replace(first=None))
         return read_points(self.circuit.netlist.elements)
 
     def at_the_end(self, orbit: Orbit, changes: Array) -> Array:
@@ -150,7 +151,7 @@ class Integrator:
     ) -> Orbit:
         for attempt in range(_LOCATING_RUNS):
             stops = self._landings.stops(grid or self._ramps, self._breakpoints, seconds)
-            orbit = self._simulate(state, before, stops, FROZEN if grid else FREE)
+            orbit = self._simulate(state, before, stops, self._on_grid if grid else FREE)
             missed = self._landings.missed(orbit, grid)
             if not locates or not 0 < len(missed) < _MAX_EVENTS:
                 break
@@ -173,10 +174,10 @@ class Integrator:
     ) -> Orbit:
         first_error = None
         longest = self.circuit.period / self._steps
-        quick = [stepping.bypassing] if stepping.bypassing and self.bypasses else []
-        for newton in (*quick, *LADDER):
+        tight = stepping.first if self.bypasses else None
+        for newton in (tight, *LADDER) if tight else LADDER:
             # Rounding may keep ngspice from so tight a tolerance, and it then cuts its steps.
-            most_steps = len(stops) + 5 if newton.bypass else MAX_STEPS
+            most_steps = len(stops) + 5 if newton is tight else MAX_STEPS
             try:
                 tolerances = self._tolerances.of(newton, stepping.truncation)
                 self._deck.load(state, before, self._tolerances.fixed, tolerances)
@@ -190,7 +191,7 @@ class Integrator:
                     most_steps=most_steps,
                 )
             except SimulationError as error:
-                first_error = first_error if newton.bypass else first_error or error
+                first_error = first_error if newton is tight else first_error or error
                 self.bypasses = False
                 continue
             if not np.isfinite(values).all():

@@ -26,12 +26,12 @@ class Stepping(NamedTuple):
 
     Attributes:
         stretch: See `transient`.
-        bypassing: What to try first in a circuit that can bypass.
+        first: What to try first in a large circuit of BSIM transistors.
     """
 
     truncation: float
     stretch: float
-    bypassing: Newton | None = None
+    first: Newton | None = None
 
 
 # What the iteration leaves is charge lost, and slow modes magnify that, so the first is tight.
@@ -42,6 +42,8 @@ FREE = Stepping(TRUNCATION, 1)
 # A bypassed device loses all the charge that the tolerance allows, so that is tighter still. At
 # 1e-7 it would unbalance a matched circuit enough to show in its common-mode gain.
 FROZEN = Stepping(np.inf, np.inf, Newton(1e-9, 1e-10, 1e-12, bypass=True))
+# One more iteration in one of two runs would look like a change of a slow mode.
+CHECKING = Stepping(np.inf, np.inf, Newton(1e-8, 1e-10, 1e-12))
 # On a like circuit's times, which are not cut for a hair.
 GUIDED = Stepping(1.5 * TRUNCATION, 4)
 

@@ -20,6 +20,7 @@ _TARGET, _OF_THE_MARGIN = 5e-3, 0.3
 ROUNDING = 2e-8
 # Volts. Modes that run together must not mix. One alone, or an event, must clear rounding.
 _NUDGE, _FIRM_NUDGE = 2e-4, 2e-3
+_LEAST_SIGNAL = 1e-6  # volts that the allowed error of a slow mode should come to
 _SLOW = 1e-3  # of itself that a mode changes by in a period
 _TICKLE = 1e-7  # volts that change only how ngspice rounds
 _ROUNDINGS = 10  # times what one such run shows
@@ -90,6 +91,7 @@ class _Check:
         self._chosen = np.flatnonzero((sizes > _CHECKED) | (np.arange(len(sizes)) == 0))
         self._reaches = Ruler(steady.circuit).volts(spectrum.sizes.T, steady.shot.orbit).max(1)
         self._changes = spectrum.shapes.real / self._reaches
+        self._nudges = np.clip(_LEAST_SIGNAL / self._allowed, _NUDGE, _FIRM_NUDGE)
         self._coarse: _Trial | None = None
         self._rough, self._was_alone = sizes.copy(), set[int]()
 
@@ -147,8 +149,9 @@ class _Check:
             (self._rough[mode],) = self._measured(self._coarse, np.array([mode]))
 
     def _measured(self, trial: _Trial, modes: Array) -> Array:
-        nudge = _FIRM_NUDGE if self._has_moving_events or len(modes) == 1 else _NUDGE
-        change, readers = nudge * self._changes[:, modes].sum(1), self._spectrum.readers[modes]
+        is_firm = self._has_moving_events or len(modes) == 1
+        nudges = np.maximum(self._nudges[modes], _FIRM_NUDGE * is_firm)
+        change, readers = self._changes[:, modes] @ nudges, self._spectrum.readers[modes]
         return np.asarray(np.abs((readers @ trial.effect(change)) / (readers @ change)))
 
     def _judge(self, differences: Array) -> None:
