@@ -129,7 +129,7 @@ class _Check:
             (close[mode],) = self._measured(trial, np.array([mode]))
             self._coarsely_alone(mode)
             judge()
-            if mode not in always and abs(spectrum.errors[mode] / together - 1) < 0.01:
+            if mode not in always and abs(spectrum.errors[mode] / together - 1) < 0.1:
                 break  # the modes did not mix
         spectrum.doubts_only_the_steps = bool((np.abs(close - sizes) < self._allowed / 4).all())
 

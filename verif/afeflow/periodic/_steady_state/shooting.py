@@ -29,6 +29,7 @@ LEAST_DAMPING = 1e-11  # holds a mode that never decays where it is
 # The last step is taken in the linear model if it leaves no more than this many volts of doubt.
 LINEAR_DOUBT = 3e-5
 _LEAST_MISS, _UNTRIED_MISS = 0.02, 0.2
+COURSE_DOUBT = LINEAR_DOUBT / _LEAST_MISS  # the mean change that such a step may make unchecked
 # Volts from the orbit at which the time grid is frozen. Until then each run splits a switch's
 # charge a little differently, and slow modes magnify that.
 _FREEZE = 0.1
@@ -49,6 +50,7 @@ class Shot:
         residual: By how much ngspice's last run failed to close.
         step: The change of its start that `orbit` has been corrected for.
         run: That run as it was, if running it again on its own steps would give the same.
+        course: What the step was taken to change at each time, if that is too much to trust.
     """
 
     orbit: Orbit
@@ -56,10 +58,18 @@ class Shot:
     residual: Array
     step: Array
     run: Orbit | None = None
+    course: Array | None = None
 
     def error(self, jacobian: Monodromy | None = None) -> Array:
         """Return how far each unknown is still off, by this Jacobian or by the search's own."""
         return _newton(jacobian or self.tangent.matrix, self.residual) - self.step
+
+    def course_error(self, exact: Tangent) -> Array:
+        """Return how far each unknown is off, on average over the period, by this Jacobian."""
+        if self.course is None:
+            return 0 * self.step
+        times = self.orbit.times
+        return _mean(exact.along(_newton(exact.matrix, self.residual), times) - self.course, times)
 
 
 def shoot(
@@ -125,18 +135,24 @@ class _Search:
         if distance < settled:
             return shot
         allowed = max(linear, LINEAR_DOUBT / max(self._miss, _LEAST_MISS))
-        # What one period forgets, such as a floating node's charge, may be further off.
-        is_brief = not self._circuit.is_small and distance < max(NEAR, 3 * linear)
+        # What one period forgets, such as a floating node's charge, may be further off. The exact
+        # Jacobian follows a rough one, and tells if that was too far.
+        is_checked = not self._circuit.is_small and shot.tangent.is_cheap
+        is_brief = not self._circuit.is_small and distance < max(
+            _FREEZE if is_checked else NEAR, 3 * linear
+        )
         lasting = ruler.distance(newton - shot.residual, orbit) if is_brief else distance
         is_near = min(lasting, distance) < allowed
         if is_near and not orbit.jumps.any() and not self._integrator.is_free_running:
             changes = shot.tangent.along(newton, orbit.times)
             # A gain within the period can make much of a small step. An edge that moves does not.
-            mean = np.gradient(orbit.times) @ np.abs(changes) / orbit.times[-1]
-            if ruler.distance(mean, orbit) < allowed:
+            mean = ruler.distance(_mean(changes, orbit.times), orbit)
+            if mean < max(allowed, NEAR * is_checked):
                 states = orbit.states + np.pad(changes, ((0, 0), (0, 1)))
                 states[-1] = states[0]
-                return replace(shot, orbit=replace(orbit, states=states), step=newton)
+                course = changes if mean > allowed or distance > NEAR else None
+                orbit = replace(orbit, states=states)
+                return replace(shot, orbit=orbit, step=newton, course=course)
         # Rounding in ngspice sets a floor, and the slowest modes magnify it.
         if self._grid and ruler.distance(shot.residual, orbit) < 20 * SETTLED:
             best = self._best
@@ -249,3 +265,7 @@ class _Search:
 
 def _newton(jacobian: Monodromy, residual: Array) -> Array:
     return np.asarray(residual + jacobian.echo(residual, 1 + LEAST_DAMPING))
+
+
+def _mean(changes: Array, times: Array) -> Array:
+    return np.asarray(np.gradient(times) @ np.abs(changes) / times[-1])

@@ -19,7 +19,7 @@ from afeflow.periodic._orbit.integrator import Integrator
 from afeflow.periodic._orbit.orbit import Orbit
 from afeflow.periodic._steady_state.neighbour import Neighbour
 from afeflow.periodic._steady_state.ruler import Ruler, amount
-from afeflow.periodic._steady_state.shooting import Shot, shoot
+from afeflow.periodic._steady_state.shooting import COURSE_DOUBT, Shot, shoot
 from afeflow.periodic._steady_state.starts import Known, first_shot, resting_hints
 from afeflow.periodic._steady_state.step_errors import LEAST_ERROR, StepErrors
 from afeflow.periodic._steady_state.tangent import Tangent
@@ -131,14 +131,15 @@ class Steady:
 
     def confirm(self, exact: Tangent) -> None:
         """Go on with the exact Jacobian, and close the orbit with it if a rough one misled."""
-        orbit = self.shot.orbit
-        distance = Ruler(self.circuit).distance(self.shot.error(exact.matrix), orbit)
-        log.debug("%.1e V to go by the exact Jacobian", distance)
-        if distance > LEAST_ERROR and self._reclosed is not orbit:
+        orbit, ruler = self.shot.orbit, Ruler(self.circuit)
+        distance = ruler.distance(self.shot.error(exact.matrix), orbit)
+        astray = ruler.distance(self.shot.course_error(exact), orbit)
+        log.debug("%.1e V to go by the exact Jacobian, %.1e V on the way", distance, astray)
+        if (distance > LEAST_ERROR or astray > COURSE_DOUBT) and self._reclosed is not orbit:
             grid = Grid.of(orbit)
             self._close(self.integrator.run(orbit.states[0], orbit, grid), exact, grid)
             self._reclosed = self.shot.orbit
-        self.shot = replace(self.shot, tangent=exact)
+        self.shot = replace(self.shot, tangent=exact, course=None)
 
     def as_neighbour(self) -> Neighbour:
         return Neighbour.of(self.circuit, self.shot.orbit, self._rest, self._known.neighbour)
