@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from afeflow.periodic import pac, pnoise
+from afeflow.periodic import pac, pnoise, pstb
 
 KIT = {"pdk": "gf180mcu"}
 CASES = {
@@ -35,3 +35,12 @@ def test_the_error_estimates_cover_the_difference(circuit, name):
         assert large.sampled.rms == pytest.approx(small.sampled.rms, rel=0.01)
     for ours, theirs in zip(large.steady_state.modes[:1], small.steady_state.modes, strict=False):
         assert abs(abs(ours.multiplier) - abs(theirs.multiplier)) < ours.error + theirs.error + 1e-6
+
+
+def test_a_loop_at_rest_has_the_same_gain(circuit):
+    deck = circuit("two_stage_loop").read_text()
+    small, large = (
+        pstb(each, period="1u", probe="vprobe", freq="1:10meg") for each in (deck, enlarged(deck))
+    )
+    assert large.gain == pytest.approx(small.gain, rel=1e-8)
+    assert abs(large.gain[0]) == pytest.approx(90, rel=1e-3)

@@ -35,9 +35,12 @@ def loop_gain(
             probe, frequencies, lambda q: ngspice_sweep(linear.circuit, linear.orbit, q)[0].gains
         )
     elif solution.steady.is_at_rest:
-        gain = _tian(
-            probe, frequencies, lambda q: stationary_gains(solution.linear.solver.system, q)
+        reads = np.array([probe.read_voltage, probe.read_current])
+        question = Question(reads, [Input(probe.voltage), Input(probe.current)], frequencies)
+        (v_by_v, v_by_i), (i_by_v, i_by_i) = stationary_gains(
+            solution.linear.solver.system, question
         )
+        gain = _around(v_by_v, v_by_i, i_by_v, i_by_i)
     else:
         gain, error = _converged(solution, probe, frequencies)
         warnings = _on_a_carrier(solution.linear, name, probe, frequencies, gain)
@@ -64,6 +67,10 @@ def _tian(probe: LoopProbe, frequencies: Array, gains: Callable[[Question], Arra
             (probe.read_current, probe.current, probe.voltage),
         )
     )
+    return _around(v_by_v, v_by_i, i_by_v, i_by_i)
+
+
+def _around(v_by_v: Array, v_by_i: Array, i_by_v: Array, i_by_i: Array) -> Array:
     returned = -i_by_i - v_by_v - 2 * (i_by_i * v_by_v - i_by_v * v_by_i)
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.asarray(returned / (1 - returned))

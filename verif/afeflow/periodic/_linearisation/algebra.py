@@ -43,6 +43,9 @@ class Algebra(Protocol):
         `scales`, by matrix, block row and row, make the rows comparable for the pivot search.
         """
 
+    def solutions(self, values: Array, scales: Array, columns: Array) -> Array:
+        """Solve a complex matrix for each row of values, with `scales` by matrix and row."""
+
 
 class Dense:
     def __init__(self, size: int, rows: Array, columns: Array) -> None:
@@ -64,8 +67,18 @@ class Dense:
         try:
             return list(np.linalg.inv(matrices) * scales[:, None])
         except np.linalg.LinAlgError:
-            worst = matrices[np.linalg.slogdet(matrices)[1].argmin()]
-            raise SingularError(loose_unknown(worst) % self._size) from None
+            raise self._singular(matrices) from None
+
+    def solutions(self, values: Array, scales: Array, columns: Array) -> Array:
+        matrices = self.filled(values * scales[:, self._rows])
+        try:
+            return np.linalg.solve(matrices, columns * scales[..., None])
+        except np.linalg.LinAlgError:
+            raise self._singular(matrices) from None
+
+    def _singular(self, matrices: Array) -> SingularError:
+        worst = matrices[np.linalg.slogdet(matrices)[1].argmin()]
+        return SingularError(loose_unknown(worst) % self._size)
 
     def filled(self, values: Array) -> Array:
         matrices = np.zeros((*values.shape[:-1], self._size, self._size), values.dtype)

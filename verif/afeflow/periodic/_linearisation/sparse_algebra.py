@@ -150,6 +150,15 @@ class Sparse:
         parts = (rows, row_scales, _split(lower, order), middles, _split(upper, order), columns)
         return [_Inverse(*each) for each in zip(*parts, strict=True)]
 
+    def solutions(self, values: Array, scales: Array, columns: Array) -> Array:
+        """As real blocks, whose factors are at hand."""
+        real, imaginary = values.real, values.imag
+        blocks = np.moveaxis(np.array([[real, -imaginary], [imaginary, real]]), 2, 0)
+        right = np.vstack([columns.real, columns.imag])
+        inverses = self.inverses(blocks, np.stack([scales, scales], 1))
+        parts = np.array([each @ right for each in inverses])
+        return parts[:, : self._size] + 1j * parts[:, self._size :]
+
 
 def _split(triangle: sparse.csc_array, order: int) -> list[_Matrix]:
     """Return 1 less each diagonal block of a triangle that has ones on its diagonal."""

@@ -17,24 +17,19 @@ _AT_ONCE = 32  # frequencies
 
 
 def stationary_gains(system: LinearSystem, question: Question) -> Array:
-    """Solve G + jwC, as real blocks. Return the gains by input and frequency."""
-    conductance, capacitance = system.conductance[0], system.capacitance[0]
-    sources = np.pad(
-        np.array([each.vector for each in question.inputs]).T, ((0, system.size), (0, 0))
-    )
+    """Solve G + jwC. Return the gains by input and frequency.
+
+    With several rows of weights, they are by row too, which comes first.
+    """
+    sources = np.array([each.vector for each in question.inputs]).T
+    firsts = np.searchsorted(system.rows, np.arange(system.size))
     gains = []
     for start in range(0, len(question.frequencies), _AT_ONCE):
-        omega = 2 * np.pi * question.frequencies[start : start + _AT_ONCE, None, None, None]
-        blocks = (
-            np.eye(2)[..., None] * conductance
-            + omega * np.array([[0, -1], [1, 0]])[..., None] * capacitance
-        )
-        firsts = np.searchsorted(system.rows, np.arange(system.size))
-        largest = np.maximum.reduceat(np.abs(blocks).max(2), firsts, axis=2)
-        for inverse in system.algebra.inverses(blocks, 1 / largest):
-            real, imaginary = question.weights @ (inverse @ sources).reshape(2, system.size, -1)
-            gains.append(real + 1j * imaginary)
-    return np.array(gains).T
+        omega = 2 * np.pi * question.frequencies[start : start + _AT_ONCE, None]
+        values = system.conductance[0] + 1j * omega * system.capacitance[0]
+        scales = 1 / np.maximum.reduceat(np.abs(values), firsts, axis=1)
+        gains.append(question.weights @ system.algebra.solutions(values, scales, sources))
+    return np.moveaxis(np.concatenate(gains), 0, -1)
 
 
 def ngspice_sweep(
