@@ -146,6 +146,8 @@ class Analysis:
         if by_ngspice:
             sweep, noise = ngspice_sweep(circuit, solution.linear.orbit, question)
         else:
+            if is_sampled:  # a latch's gain mostly needs finer steps, and noise is dear to measure
+                answer(solution, replace(question, noisy=False))
             sweep = answer(solution, question)
             noise = solution.linear.noise if request.noise else []
         steady = self._steady_state(request.output)
