@@ -21,6 +21,8 @@ SHORTEST_STEP = 1e-12  # of the period
 # A gain this far below the sum of its parts is a null, and is judged against that sum.
 _NULL = 1e-3
 _KT = 4e-21
+_MOST_LEVELS = 14  # halvings towards the end of a step
+_SUDDEN = 100  # times as long as the next step
 
 
 class Input(NamedTuple):
@@ -171,11 +173,19 @@ def refined(edges: Array, errors: Errors) -> Array:
     for step, parts in zip(*worst_steps(shares, order=3), strict=True):
         cuts = np.arange(1, parts) / parts
         if is_layer[step] and errors.noise[step] / NOISE_TARGET > shares[step] / 2:
-            levels = np.clip(np.log2(shares[step] * 200), 2, 14)
+            levels = np.clip(np.log2(shares[step] * 200), 2, _MOST_LEVELS)
             cuts = 1 - 0.5 ** np.arange(1, levels)
         cuts = cuts[(1 - cuts) * lengths[step] > SHORTEST_STEP * edges[-1]]
         added.append(edges[step] + lengths[step] * cuts)
     return np.unique(np.concatenate([edges, *added]))
+
+
+def graded(edges: Array) -> Array:
+    """Cut ever shorter steps from the end of each that is followed by a far shorter one."""
+    lengths = np.diff(edges)
+    sudden = np.flatnonzero(lengths[:-1] > _SUDDEN * lengths[1:])
+    backs = lengths[sudden, None] * 0.5 ** np.arange(1, _MOST_LEVELS)
+    return np.union1d(edges, (edges[sudden + 1, None] - backs)[backs > SHORTEST_STEP * edges[-1]])
 
 
 def worst_steps(shares: Array, order: int) -> tuple[Array, Array]:

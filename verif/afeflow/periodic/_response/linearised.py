@@ -17,7 +17,7 @@ from afeflow.periodic._linearisation.timing import find_kicks
 from afeflow.periodic._orbit.edges import LINE, through_edges
 from afeflow.periodic._orbit.grid import Grid
 from afeflow.periodic._orbit.orbit import Orbit
-from afeflow.periodic._response.accuracy import Input
+from afeflow.periodic._response.accuracy import Input, graded
 from afeflow.periodic._response.adjoint import Output
 from afeflow.periodic._response.small_signal import SmallSignal, Sweep
 from afeflow.periodic._results import harmonic_of
@@ -35,16 +35,19 @@ class Sampling(NamedTuple):
         line: Volts between the samples in an edge.
         in_pairs: Whether the solver starts on every other step.
         borrows: Whether a pilot's measurements of the devices will do.
+        is_graded: Whether its steps shorten ahead of each edge, as noise would ask for anyway.
     """
 
     line: float
     in_pairs: bool = False
     borrows: bool = False
+    is_graded: bool = False
 
 
 FULL = Sampling(LINE)
 # The error estimates of gains cover this one, but those of noise do not.
-FOR_GAINS, FOR_NOISE = Sampling(0.4, in_pairs=True, borrows=True), Sampling(0.24)
+FOR_GAINS = Sampling(0.4, in_pairs=True, borrows=True)
+FOR_NOISE = Sampling(0.24, is_graded=True)
 
 
 @dataclass(frozen=True)
@@ -98,6 +101,7 @@ class Linearised:
         if times is not None:
             edges = edges[np.unique(np.interp(times, edges, range(len(edges))).round()).astype(int)]
         self.skips_steps = len(edges) < len(closed.times)
+        edges = graded(edges) if sampling.is_graded else edges
         self.solver = SmallSignal(system, edges, rank, varies, oscillates)
 
     def take_every_step(self) -> bool:
