@@ -58,7 +58,8 @@ class Data(Mapping[str, Signal]):
     def _matches(self, name: str) -> list[str]:
         if name in self._signals:
             return [name]
-        return [key for key in self._signals if key.partition(".")[2] == name]
+        ending = f".{name}"
+        return [k for k in self._signals if k.endswith(ending) and k.partition(".")[2] == name]
 
     def __getitem__(self, name: str) -> Signal:
         name = name.lower()
