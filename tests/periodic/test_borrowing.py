@@ -9,8 +9,8 @@ from afeflow._base.workers import run_isolated
 from afeflow._spice.kits.built_in import built_in_pdk
 from afeflow._spice.netlist.draws import at_mean
 from afeflow._spice.netlist.read import parse_netlist
-from afeflow._spice.ngspice import probe
 from afeflow._spice.ngspice.build import build
+from afeflow._spice.ngspice.devices import probe
 from afeflow.periodic._analysis import Analysis
 from afeflow.periodic._circuit.atlas import Atlas
 from afeflow.periodic._linearisation.linearise import BORROWED

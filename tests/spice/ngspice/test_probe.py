@@ -8,13 +8,13 @@ import numpy as np
 import pytest
 
 from afeflow._base.workers import run_isolated
-from afeflow._spice.ngspice.probe import Specimen, admittances
-from afeflow._spice.ngspice.probe_charges import currents_and_charges
+from afeflow._spice.ngspice.devices.charges import currents_and_charges
+from afeflow._spice.ngspice.devices.probe import Specimen, admittances
 
 DIODE = """
 import json, os, sys
 import numpy as np
-from afeflow._spice.ngspice import probe
+from afeflow._spice.ngspice.devices import probe
 if sys.argv[1] == "on disk":
     vars(os).pop("memfd_create", None)
 diode = probe.Specimen("d@ <0> 0 d", (".model d d is=1e-14 cjo=1p vj=1 m=0.5",), 1, (0,), (0,))

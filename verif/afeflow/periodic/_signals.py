@@ -12,7 +12,7 @@ from afeflow._base.wave import Wave
 from afeflow._spice.netlist.cards import nodes_in
 from afeflow._spice.netlist.netlist import Netlist
 from afeflow._spice.ngspice.build import build, check
-from afeflow._spice.ngspice.transistors import as_signals
+from afeflow._spice.ngspice.devices.transistors import as_signals
 from afeflow.periodic._analysis import Analysis
 from afeflow.periodic._request import Request
 from afeflow.periodic._response.margins import shows_instability

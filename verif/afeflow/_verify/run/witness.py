@@ -10,7 +10,7 @@ from afeflow._base.data import Data
 from afeflow._base.doubts import listening
 from afeflow._base.errors import SimulationError
 from afeflow._base.wave import Wave
-from afeflow._spice.ngspice.transistors import Points, points_in
+from afeflow._spice.ngspice.devices.transistors import Points, points_in
 from afeflow._verify.design.expression import Expression
 from afeflow._verify.plan.checks import Check
 from afeflow._verify.plan.job import Job

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from afeflow._spice.netlist.netlist import Netlist
 from afeflow._spice.ngspice.build import build
+from afeflow._spice.ngspice.devices.transistors import read_points
 from afeflow._spice.ngspice.session import session
-from afeflow._spice.ngspice.transistors import read_points
 
 
 def has_transistors(netlist: Netlist) -> bool:

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from afeflow._base.wave import Array
-from afeflow._spice.ngspice import probe
-from afeflow._spice.ngspice.probe import Job, Specimen
+from afeflow._spice.ngspice.devices import probe
+from afeflow._spice.ngspice.devices.probe import Job, Specimen
 from afeflow.periodic._circuit.bias_scale import in_e_folds
 
 _MOST_KEPT = 30_000  # biases

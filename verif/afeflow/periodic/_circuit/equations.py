@@ -14,7 +14,7 @@ import numpy as np
 from afeflow._base.errors import InputError, suggest
 from afeflow._base.wave import Array
 from afeflow._spice.circuit.flat import SEMICONDUCTORS, Element, FlatCircuit, label
-from afeflow._spice.ngspice.probe import BUSES, Specimen
+from afeflow._spice.ngspice.devices.probe import BUSES, Specimen
 from afeflow.periodic._circuit.atlas import Atlas
 from afeflow.periodic._circuit.conditions import find_conditions
 from afeflow.periodic._circuit.islands import anchor_floating_capacitors, check_grounded

@@ -7,8 +7,8 @@ import numpy as np
 
 from afeflow._base.quantity import parse_spice_number
 from afeflow._spice.circuit.flat import Element, FlatCircuit
-from afeflow._spice.ngspice import probe
-from afeflow._spice.ngspice.probe import Specimen
+from afeflow._spice.ngspice.devices import probe
+from afeflow._spice.ngspice.devices.probe import Specimen
 
 BOLTZMANN = 1.380649e-23
 # A gyrator shows an inductor as a capacitor, which a voltage source can hold.

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from afeflow._spice.ngspice import probe
+from afeflow._spice.ngspice.devices import probe
 from afeflow.periodic._circuit.equations import Circuit, Device
 from afeflow.periodic._circuit.supported import BSIM_LEVELS
 from afeflow.periodic._linearisation.timing import biases

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from afeflow._spice.ngspice import probe
+from afeflow._spice.ngspice.devices import probe
 from afeflow.periodic._circuit.equations import Circuit
 from afeflow.periodic._linearisation.bias_points import allowed_errors
 from afeflow.periodic._linearisation.readings import least_allowed, plan

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from afeflow._base.wave import Array
-from afeflow._spice.ngspice.probe import BUSES, Job, Specimen
+from afeflow._spice.ngspice.devices.probe import BUSES, Job, Specimen
 from afeflow.periodic._circuit.equations import GROUND, Circuit, Device
 from afeflow.periodic._linearisation.bias_points import at_reversals, choose_chords
 from afeflow.periodic._linearisation.timing import biases

@@ -157,7 +157,8 @@ class Sparse:
         right = np.vstack([columns.real, columns.imag])
         inverses = self.inverses(blocks, np.stack([scales, scales], 1))
         parts = np.array([each @ right for each in inverses])
-        return parts[:, : self._size] + 1j * parts[:, self._size :]
+        solved: Array = parts[:, : self._size] + 1j * parts[:, self._size :]
+        return solved
 
 
 def _split(triangle: sparse.csc_array, order: int) -> list[_Matrix]:

@@ -9,7 +9,7 @@ from itertools import groupby
 import numpy as np
 
 from afeflow._base.wave import Array
-from afeflow._spice.ngspice import probe
+from afeflow._spice.ngspice.devices import probe
 from afeflow.periodic._circuit.equations import Circuit, Device
 from afeflow.periodic._circuit.stamps import Port
 from afeflow.periodic._linearisation.system import Kick

@@ -6,9 +6,9 @@ import numpy as np
 
 from afeflow._base.errors import SimulationError
 from afeflow._base.wave import Array
+from afeflow._spice.ngspice.devices.transistors import Points, read_points
 from afeflow._spice.ngspice.session import session
 from afeflow._spice.ngspice.stepping import MAX_STEPS, operating_point, starting_point, transient
-from afeflow._spice.ngspice.transistors import Points, read_points
 from afeflow.periodic._circuit.equations import Circuit
 from afeflow.periodic._circuit.sources import Sine
 from afeflow.periodic._orbit.deck import LEVEL_SCALE, Deck
@@ -41,7 +41,7 @@ class Integrator:
 
     Attributes:
         bypasses: Whether a run on a given grid leaves out the devices that have settled, as most
-            of a large circuit's have while an edge still iterates.
+            of a large circuit's have while an edge still iterates. Its checks then iterate further.
     """
 
     is_free_running = False
@@ -152,8 +152,10 @@ class Integrator:
         for attempt in range(_LOCATING_RUNS):
             stops = self._landings.stops(grid or self._ramps, self._breakpoints, seconds)
             orbit = self._simulate(state, before, stops, self._on_grid if grid else FREE)
+            if not locates:
+                break
             missed = self._landings.missed(orbit, grid)
-            if not locates or not 0 < len(missed) < _MAX_EVENTS:
+            if not 0 < len(missed) < _MAX_EVENTS:
                 break
             self._landings.update(orbit, missed, attempt)
         return orbit

@@ -9,10 +9,10 @@ import numpy as np
 from afeflow._base.wave import Array
 from afeflow._spice.circuit.flat import FlatCircuit
 from afeflow._spice.netlist.draws import Draw
-from afeflow._spice.ngspice import probe
+from afeflow._spice.ngspice.devices import probe
+from afeflow._spice.ngspice.devices.charges import currents_and_charges
+from afeflow._spice.ngspice.devices.probe import BUSES
 from afeflow._spice.ngspice.nudges import STEP, Nudge
-from afeflow._spice.ngspice.probe import BUSES
-from afeflow._spice.ngspice.probe_charges import currents_and_charges
 from afeflow.periodic._circuit.equations import GROUND, TIME, Circuit, Device
 from afeflow.periodic._circuit.stamps import Port
 from afeflow.periodic._linearisation.readings import plan

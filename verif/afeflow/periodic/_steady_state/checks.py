@@ -4,7 +4,7 @@ import numpy as np
 
 from afeflow._base.errors import SimulationError
 from afeflow._base.quantity import format_quantity
-from afeflow._spice.ngspice import probe
+from afeflow._spice.ngspice.devices import probe
 from afeflow.periodic._circuit.equations import TIME, Circuit
 from afeflow.periodic._linearisation.timing import biases
 from afeflow.periodic._orbit.events import unlocated

@@ -11,7 +11,7 @@ import numpy as np
 
 from afeflow._base.errors import SimulationError
 from afeflow._base.wave import Array
-from afeflow._spice.ngspice.probe import Copy, Job, decks
+from afeflow._spice.ngspice.devices.probe import Copy, Job, decks
 from afeflow._spice.ngspice.session import session
 from afeflow._spice.ngspice.stepping import transient
 

@@ -17,7 +17,7 @@ import numpy as np
 
 from afeflow._base.errors import SimulationError
 from afeflow._base.wave import Array
-from afeflow._spice.ngspice.rawfile import reruns
+from afeflow._spice.ngspice.devices.rawfile import reruns
 from afeflow._spice.ngspice.session import session
 
 BUSES = 3

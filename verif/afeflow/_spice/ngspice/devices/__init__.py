@@ -1,0 +1,1 @@
+"""What ngspice tells of single devices."""
