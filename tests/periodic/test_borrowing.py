@@ -81,7 +81,7 @@ CHOPPED = Request(250e-6, "v(op,on)", ("vin",), (10.0, 100.0))
         ("mos_chopper", CHOPPED, True),
         ("mos_chopper", replace(CHOPPED, noise=True), False),
         ("mos_chopper", replace(CHOPPED, inputs=(), loop="cf1:op"), False),
-        ("moved_edge", replace(CHOPPED, period=100e-6, output="v(out)"), False),
+        ("moved_edge", Request(100e-6, "v(out)", ("vin", "vslow"), (10.0, 100.0)), False),
     ],
     ids=["gain", "noise", "loop gain", "gain in doubt"],
 )

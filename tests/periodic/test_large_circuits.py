@@ -37,6 +37,14 @@ def test_the_error_estimates_cover_the_difference(circuit, name):
         assert abs(abs(ours.multiplier) - abs(theirs.multiplier)) < ours.error + theirs.error + 1e-6
 
 
+def test_no_step_holds_a_whole_edge_of_logic(circuit):
+    found = pac(enlarged(circuit("moved_edge").read_text()), inputs="vin", **CASES["moved_edge"])
+    for node in ("a", "b", "c", "gate"):
+        wave = found.steady_state.waves.v(node)
+        assert np.ptp(wave.y) > 3.2
+        assert np.abs(np.diff(wave.y)).max() < 0.75 * 3.3
+
+
 def test_a_loop_at_rest_has_the_same_gain(circuit):
     deck = circuit("two_stage_loop").read_text()
     small, large = (

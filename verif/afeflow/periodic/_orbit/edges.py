@@ -14,6 +14,8 @@ from afeflow.periodic._orbit.orbit import Orbit
 LINE = 0.12  # volts over which a device's admittance may be taken as a line
 LEAP = 0.5  # volts in one step
 _MAX_PARTS = 16
+_WHOLE_EDGE = 0.75  # of the supply
+_SKIPPED_PARTS = 6
 _GRADING = 0.2  # by how much of its distance from an edge a step may be longer
 
 
@@ -61,6 +63,17 @@ def cuts_at_leaps(circuit: Circuit, orbit: Orbit, leap: float = LEAP) -> Array:
         wanted = np.minimum(wanted, own + _GRADING * gaps.clip(0))
     parts = np.minimum(np.ceil(lengths / wanted / 1.3), _MAX_PARTS).astype(int)
     return np.where(orbit.jumps, 1, parts)
+
+
+def cuts_at_skipped_edges(circuit: Circuit, orbit: Orbit) -> Array:
+    """Cut each step that holds nearly all of an edge, and the one before, in which that starts.
+
+    ngspice judges a step by the charges before it, so it can miss logic that flips within it.
+    """
+    supply = np.ptp(np.append(orbit.states[-1, : len(circuit.nodes)], 0.0))
+    is_skipped = _bias_changes(circuit, orbit) > max(_WHOLE_EDGE * supply, LEAP)
+    is_skipped[:-1] |= is_skipped[1:]
+    return np.where(is_skipped, _SKIPPED_PARTS, 1)
 
 
 def _bias_changes(circuit: Circuit, orbit: Orbit) -> Array:

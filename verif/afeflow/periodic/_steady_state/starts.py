@@ -10,7 +10,9 @@ import numpy as np
 from afeflow._base.errors import SimulationError
 from afeflow._base.quantity import parse_spice_number
 from afeflow._base.wave import Array
+from afeflow.periodic._orbit.edges import cuts_at_skipped_edges
 from afeflow.periodic._orbit.free_running import FreeRunning
+from afeflow.periodic._orbit.grid import Grid
 from afeflow.periodic._orbit.integrator import Integrator
 from afeflow.periodic._orbit.orbit import Orbit
 from afeflow.periodic._steady_state.checks import check_events, check_time_repeats
@@ -82,7 +84,7 @@ def _shoot_from(integrator: Integrator, start: Start) -> Shot:
         before = warmed_up(integrator, state, before)
         state = before.states[-1]
     if times is None:
-        first = integrator.run(state, before)
+        first = _first_run(integrator, state, before)
     else:
         first = integrator.run_like(state, before, times)
         residual = (first.states[-1] - first.states[0])[:-1]
@@ -96,6 +98,17 @@ def _shoot_from(integrator: Integrator, start: Start) -> Shot:
         raise not_oscillating(guess)
     check_events(circuit, shot.orbit)
     return shot
+
+
+def _first_run(integrator: Integrator, state: Array, before: Orbit | None) -> Orbit:
+    """A small circuit's edges are all sharpened later, and so are those that follow an event."""
+    circuit, first = integrator.circuit, integrator.run(state, before)
+    if circuit.is_small or integrator.is_free_running or circuit.switches or circuit.conditions:
+        return first
+    if (parts := cuts_at_skipped_edges(circuit, first)).max() == 1:
+        return first
+    log.debug("an edge was skipped")
+    return integrator.run_like(state, before, Grid.cut(first, parts).times)
 
 
 def _starts(integrator: Integrator, known: Known) -> Iterator[Start]:
