@@ -21,6 +21,7 @@ ROUNDING = 2e-8
 # Volts. Modes that run together must not mix. One alone, or an event, must clear rounding.
 _NUDGE, _FIRM_NUDGE = 2e-4, 2e-3
 _LEAST_SIGNAL = 1e-6  # volts that the allowed error of a slow mode should come to
+_DRIFT = 3e-3  # volts
 _SLOW = 1e-3  # of itself that a mode changes by in a period
 _TICKLE = 1e-7  # volts that change only how ngspice rounds
 _ROUNDINGS = 10  # times what one such run shows
@@ -62,11 +63,13 @@ def check_modes(steady: Steady, spectrum: Spectrum) -> Array:
         return np.empty(0, int)
     check, errors = _Check(steady, spectrum), steady.errors
     if errors:
-        check.coarsely(_Trial(errors.run, errors.again), _ALONE if errors.is_closed else 1)
+        # A period that drifts ends on other capacitances, and that looks like growth.
+        drifts = errors.drift > _DRIFT and not steady.glances
+        if not drifts:
+            check.coarsely(_Trial(errors.run, errors.again), _ALONE if errors.is_closed else 1)
         if check.doubtful and steady.stop_glancing():
             return check_modes(steady, spectrum)
-        if check.doubtful and not errors.is_closed:
-            # A period that drifts ends on other capacitances, and that looks like growth.
+        if drifts or (check.doubtful and not errors.is_closed):
             check.coarsely(_Trial(errors.closed, errors.again), _ALONE)
     # Both grids locate an event alike, so the coarse one does not magnify that error.
     if errors and not check.doubtful and not steady.circuit.has_moving_events:
@@ -108,7 +111,8 @@ class _Check:
         if most_alone < len(few) <= _FEW * len(self._chosen):
             self._rough[few] = self._measured(trial, few)
             self._judge(self._rough - self._sizes)
-        for mode in self.doubtful if len(self.doubtful) <= most_alone else ():
+        left = np.count_nonzero(self._spectrum.errors > self._allowed)
+        for mode in self.doubtful if left <= most_alone else ():
             self._coarsely_alone(mode)
             self._judge(self._rough - self._sizes)
             if mode in self.doubtful:

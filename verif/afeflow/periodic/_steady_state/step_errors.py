@@ -31,6 +31,7 @@ class StepErrors:
         grid: Every other step of the orbit, or fewer at a glance.
         run: A period on that grid.
         is_closed: Whether that is the grid's own steady state.
+        drift: The volts by which it lies from that.
         by_unknown: The rms error of each unknown.
         period: The relative error of an oscillator's period.
         at_outputs: The worst error of an output or the period, over the allowed one.
@@ -52,13 +53,14 @@ class StepErrors:
         if self.is_closed:
             # Following it round shows an error of phase too.
             self.run, self._lasting = self.closed, 0 * lasting
+        ruler = Ruler(circuit)
+        self.drift = ruler.distance(self._lasting, orbit)
         stretch = orbit.times[-1] / self.run.times[-1]
         self.period = abs(stretch - 1) / 2
         self._fine = orbit.states_at(self.run.times * stretch)[:, :-1]
         self._change = self.run.states[:, :-1] - self._fine
         self._shares = np.gradient(self.run.times) / self.run.times[-1]
         self.by_unknown = (np.sqrt(self._shares @ self._change**2) + np.abs(self._lasting)) / 3
-        ruler = Ruler(circuit)
         allowed = _SWING_ERROR * ruler.volts(np.ptp(self._fine, axis=0), orbit) + LEAST_ERROR
         self.anywhere = float((ruler.volts(self.by_unknown, orbit) / allowed).max())
         self._errors = {name: self._at_output(weights) for name, weights in outputs.items()}
