@@ -51,39 +51,36 @@ class _Matrix(NamedTuple):
         return _Matrix(starts[-1] - starts[::-1], last - self.indices[::-1], values, self.by_rows)
 
 
-class _Inverse(NamedTuple):
-    """Of (1 - lower) diagonal (1 - upper), with its rows and columns scaled and in an order."""
+class _Order(NamedTuple):
+    """The unknown of each pivot, and the pivot of each unknown, counted from the last."""
 
-    rows: Array
-    row_scale: Array
+    forth: Array
+    back: Array
+
+
+class _Inverse(NamedTuple):
+    """Of (1 - lower) diagonal (1 - upper), with its rows and columns in an order."""
+
+    rows: _Order
     lower: _Matrix
-    reciprocals: Array
+    reciprocals: _Matrix  # which also numbers the unknowns backwards
     upper: _Matrix
-    columns: Array
-    is_transposed: bool = False
+    columns: _Order
 
     @property
     def T(self) -> "_Inverse":
-        return _Inverse(*self[:6], not self.is_transposed)
+        return _Inverse(self.columns, self.upper.T, self.reciprocals, self.lower.T, self.rows)
 
     @property
     def nbytes(self) -> int:
-        return self.lower.nbytes + self.upper.nbytes + 4 * self.reciprocals.nbytes
+        return self.lower.nbytes + self.upper.nbytes + 5 * self.reciprocals.values.nbytes
 
     def __matmul__(self, columns: Array) -> Array:
-        if self.is_transposed:
-            first, second, work = self.upper.T, self.lower.T, columns.take(self.columns, 0)
-        else:
-            first, second, work = self.lower, self.upper, columns.take(self.rows, 0)
-            work *= self.row_scale
-        first.add_product(work, work)
-        work = work[::-1] * self.reciprocals[::-1]
-        second.reversed().add_product(work, work)
-        if self.is_transposed:
-            work *= self.row_scale[::-1]
-        result = np.empty_like(work)
-        result[(self.rows if self.is_transposed else self.columns)[::-1]] = work
-        return result
+        work = columns.take(self.rows.forth, 0)
+        self.lower.add_product(work, work)
+        work = self.reciprocals @ work
+        self.upper.reversed().add_product(work, work)
+        return work.take(self.columns.back, 0)
 
 
 class Sparse:
@@ -98,8 +95,9 @@ class Sparse:
         dominant = sparse.csc_array(pattern + sparse.eye_array(size) * (size + 1))
         # Both stages of an unknown stand together, in an order that keeps the factors sparse.
         rank = splu(dominant, "MMD_AT_PLUS_A").perm_c
-        position = np.concatenate([2 * rank, 2 * rank + 1])
-        self._order = np.argsort(position)
+        self._position = position = np.concatenate([2 * rank, 2 * rank + 1])
+        counted = np.arange(2 * size + 1, dtype=np.intc)
+        self._reversal = counted, counted[-2::-1].copy()
         stage = np.arange(2) * size
         down, across = np.broadcast_arrays(
             position[stage[:, None, None] + rows], position[stage[None, :, None] + columns]
@@ -135,20 +133,33 @@ class Sparse:
             )
         except RuntimeError:
             if count == 1:
-                unknown = self._order[loose_unknown(matrix.toarray())] % self._size
+                unknown = np.argsort(self._position)[loose_unknown(matrix.toarray())] % self._size
                 raise SingularError(int(unknown)) from None
             return [self.inverses(blocks[[k]], scales[[k]])[0] for k in range(count)]
         lower, upper = factors.L, factors.U
         reciprocals = 1 / upper.diagonal()
         upper.data *= reciprocals[upper.indices]
-        rows, columns = (
-            self._order[np.argsort(each).reshape(count, order) % order]
-            for each in (factors.perm_r, factors.perm_c)
+        rows, columns = (self._ordered(each) for each in (factors.perm_r, factors.perm_c))
+        # The scales go into the factors, which spares every solve a pass.
+        pivot_scales = np.take_along_axis(scales.reshape(count, order), rows[0], 1).ravel()
+        lower.data *= pivot_scales.repeat(np.diff(lower.indptr)) / pivot_scales[lower.indices]
+        backwards = (reciprocals * pivot_scales).reshape(count, order)[:, ::-1].copy()
+        parts = (
+            map(_Order, *rows),
+            _split(lower, order),
+            (_Matrix(*self._reversal, each, True) for each in backwards),
+            _split(upper, order),
+            map(_Order, *columns),
         )
-        row_scales = np.take_along_axis(scales.reshape(count, order), rows, 1)[..., None]
-        middles = reciprocals.reshape(count, order, 1)
-        parts = (rows, row_scales, _split(lower, order), middles, _split(upper, order), columns)
         return [_Inverse(*each) for each in zip(*parts, strict=True)]
+
+    def _ordered(self, permutation: Array) -> tuple[Array, Array]:
+        """Return both parts of each block's `_Order`."""
+        order = 2 * self._size
+        places = permutation.reshape(-1, order)[:, self._position] % order
+        forth = np.empty(places.shape, np.intp)
+        np.put_along_axis(forth, places, np.arange(order), 1)
+        return forth, (order - 1 - places).astype(np.intp)
 
     def solutions(self, values: Array, scales: Array, columns: Array) -> Array:
         """As real blocks, whose factors are at hand."""

@@ -1,7 +1,7 @@
 """Gains and noise of a linearised circuit, on time grids that are refined until they suffice."""
 
 import logging
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -94,7 +94,7 @@ class SmallSignal:
             task = _Task(output, inputs, frequencies[group], shift, noise)
             steps, jacobian, errors = self._refine(task, carrier)
             done = 0
-            for adjoint in task.adjoints(steps, jacobian, slice(None)):
+            for adjoint in task.adjoints(steps, jacobian):
                 part = group[done : done + len(adjoint.frequencies)]
                 done += len(part)
                 result.gains[:, part] = [adjoint.gain(u, frequencies[part]) for u, *_ in inputs]
@@ -168,13 +168,14 @@ class SmallSignal:
         return steps, jacobian, errors
 
 
-@dataclass(frozen=True)
+@dataclass
 class _Task:
     output: Output
     sources: Sequence[accuracy.Input]
     inputs: Array
     shift: float
     noise: Sequence[NoiseSource]
+    _last: tuple[Steps, Monodromy, list[Adjoint]] | None = None
 
     @property
     def judged(self) -> Array:
@@ -186,12 +187,19 @@ class _Task:
     def outputs(self) -> Array:
         return self.inputs + self.shift
 
-    def adjoints(
-        self, steps: Steps, jacobian: Monodromy, chosen: Array | slice
-    ) -> Iterator[Adjoint]:
-        return solve_adjoint(steps, jacobian, self.output, self.outputs[chosen])
+    def adjoints(self, steps: Steps, jacobian: Monodromy) -> Iterable[Adjoint]:
+        last, self._last = self._last, None
+        if last and last[0] is steps and last[1] is jacobian:
+            return last[2]
+        del last
+        return solve_adjoint(steps, jacobian, self.output, self.outputs)
 
     def errors(self, steps: Steps, jacobian: Monodromy, is_first_look: bool) -> accuracy.Errors:
+        self._last = None
+        judged: Iterable[Adjoint]
+        judged = solve_adjoint(steps, jacobian, self.output, self.outputs[self.judged])
+        if len(self.judged) == len(self.inputs):  # these are then the answer too
+            self._last = steps, jacobian, (judged := list(judged))
         found = [
             accuracy.estimate(
                 each,
@@ -201,7 +209,7 @@ class _Task:
                 self.noise,
                 is_first_look,
             )
-            for each in self.adjoints(steps, jacobian, self.judged)
+            for each in judged
         ]
         return accuracy.Errors(
             np.max([each.gain for each in found], axis=0),
