@@ -1,6 +1,7 @@
 """What one simulation gives."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -58,8 +59,19 @@ class Data(Mapping[str, Signal]):
     def _matches(self, name: str) -> list[str]:
         if name in self._signals:
             return [name]
-        ending = f".{name}"
-        return [k for k in self._signals if k.endswith(ending) and k.partition(".")[2] == name]
+        return self._by_short_name.get(name, [])
+
+    @cached_property
+    def _by_short_name(self) -> dict[str, list[str]]:
+        found: dict[str, list[str]] = {}
+        for name in self._signals:
+            if "." in name:
+                found.setdefault(name.partition(".")[2], []).append(name)
+        return found
+
+    @cached_property
+    def _points(self) -> int:
+        return sum(len(each) for each in self._signals.values() if isinstance(each, Wave))
 
     def __getitem__(self, name: str) -> Signal:
         name = name.lower()

@@ -21,7 +21,8 @@ class Watched(Data):
     """Data that notes the whole name of each signal that is read."""
 
     def __init__(self, data: Data) -> None:
-        super().__init__(data.unchecked(), data.failures, data.files, data.warnings)
+        super().__init__({}, data.failures, data.files, data.warnings)
+        self._signals, self._by_short_name = data._signals, data._by_short_name
         self._radians = data._radians
         self.read: set[str] = set()
 

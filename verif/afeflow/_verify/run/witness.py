@@ -9,7 +9,6 @@ from itertools import islice
 from afeflow._base.data import Data
 from afeflow._base.doubts import listening
 from afeflow._base.errors import SimulationError
-from afeflow._base.wave import Wave
 from afeflow._spice.ngspice.devices.transistors import Points, points_in
 from afeflow._verify.design.expression import Expression
 from afeflow._verify.plan.checks import Check
@@ -80,8 +79,7 @@ class Witness:
         bisect.insort(kept, point, key=lambda each: each.rank)
         if len(kept) > _POINTS_A_SPEC and kept.pop() is point:
             return
-        signals = (each for data in point.data.values() for each in data.unchecked().values())
-        if sum(len(each) for each in signals if isinstance(each, Wave)) > _HELD_POINTS:
+        if sum(data._points for data in point.data.values()) > _HELD_POINTS:
             point.evidence()
 
     def evidence(self) -> dict[tuple[str, str, str], list[Evidence]]:
