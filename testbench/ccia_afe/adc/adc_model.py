@@ -89,13 +89,20 @@ class SarModel:
         Each row of `weight_errors` is one converter's relative errors, added to this one's.
         """
         shifts = weight_errors * self.weights / self.attenuation
-        own, bits = self.trial_levels()[1:], CODE_BITS[1:].T.astype(float)
-        own, bits, ideal = own - own[0], bits - bits[:, :1], np.arange(CODES - 1.0)
-        linear = 0
-        for some in np.array_split(shifts, 1 + len(shifts) // 16):  # so few stay in the cache
-            levels = own + some @ bits
-            inl = levels * ((CODES - 2) / levels[:, -1:]) - ideal
-            linear += int(((np.abs(inl).max(1) < 1) & (np.abs(np.diff(inl)).max(1) < 1)).sum())
+        # Each converter's INL is a mix of a ramp, this one's levels and the bits of the codes.
+        shapes = np.vstack([np.arange(CODES - 1), self.trial_levels()[1:], CODE_BITS[1:].T])
+        shapes = np.ascontiguousarray(shapes - shapes[:, :1])
+        mixes = np.insert(shifts, 0, 1.0, axis=1)
+        mixes *= (CODES - 2) / (mixes @ shapes[1:, -1:])
+        mixes = np.insert(mixes, 0, -1.0, axis=1)
+        steps = np.diff(shapes)
+        # Of the steps that flip the same bits, the least or the greatest has the worst DNL.
+        flips = np.array([lowest_bit(code) for code in range(2, CODES)])
+        alike = (np.flatnonzero(flips == bit) for bit in range(BITS))
+        extremes = [each[pick(steps[1, each])] for each in alike for pick in (np.argmin, np.argmax)]
+        mixes = mixes[np.abs(mixes @ steps[:, extremes]).max(1) < 1]
+        parts = np.array_split(mixes, 1 + len(mixes) // 16)  # so few stay in the cache
+        linear = sum(int((np.abs(some @ shapes).max(1) < 1).sum()) for some in parts)
         return linear / len(shifts)
 
 
