@@ -6,7 +6,7 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -25,7 +25,13 @@ def keeping_compiled(folder: Path) -> dict[str, str]:
     return {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": str(folder / "compiled")}
 
 
-def cost(command: Sequence[str], folder: Path, environment: Mapping[str, str]) -> Cost:
+def cost(
+    command: Sequence[str],
+    folder: Path,
+    environment: Mapping[str, str],
+    is_wanted: Callable[[], bool] = lambda: True,
+) -> Cost:
+    """A command is ended once it is no longer wanted, and its cost then means nothing."""
     peak, ended = 0, threading.Event()
 
     def watch() -> None:
@@ -35,6 +41,8 @@ def cost(command: Sequence[str], folder: Path, environment: Mapping[str, str]) -
             with contextlib.suppress(psutil.Error):
                 family = [process, *process.children(recursive=True)]
                 peak = max(peak, *(each.memory_info().rss for each in family))
+                if not is_wanted():
+                    process.kill()
 
     with tempfile.TemporaryFile("w+") as log:
         start = time.perf_counter()
@@ -47,6 +55,6 @@ def cost(command: Sequence[str], folder: Path, environment: Mapping[str, str]) -
         ended.set()
         log.seek(0)
         said = log.read()
-    if process.wait() or "aborted" in said:
+    if (process.wait() or "aborted" in said) and is_wanted():
         sys.exit(f"{' '.join(command)} failed:\n{said[-2000:]}")
     return Cost(seconds, peak / 1e6)

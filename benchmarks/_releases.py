@@ -5,7 +5,7 @@ import shutil
 import statistics
 import subprocess
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
@@ -24,11 +24,12 @@ class Flow(NamedTuple):
     design: Path
     folder: Path
 
-    def verify(self, *arguments: str) -> Cost:
+    def verify(self, *arguments: str, is_wanted: Callable[[], bool] = lambda: True) -> Cost:
         own = {"PYTHONPATH": str(self.source), "AFEFLOW_CACHE": str(self.folder / "cache")}
         kept = keeping_compiled(self.folder)
         command = [sys.executable, "-m", "afeflow", "verify", str(self.design), "--level=device"]
-        return cost([*command, "--jobs=1", *arguments, "--out=out"], self.folder, own | kept)
+        command += ["--jobs=1", *arguments, "--out=out"]
+        return cost(command, self.folder, own | kept, is_wanted)
 
     def values(self) -> dict[str, float]:
         """Return each spec's value at the last corner of the last run."""
@@ -64,22 +65,25 @@ def side_by_side(flows: list[Flow], arguments: Sequence[str]) -> list[Timed]:
     """
     finished: set[Flow] = set()
 
+    def is_open() -> bool:
+        return len(finished) < len(flows)
+
     def repeat(flow: Flow) -> Timed:
         cache, start = flow.folder / "cache", flow.folder / "start"
-        times: list[float] = []
         shutil.copytree(cache, start)
         try:
-            while len(finished) < len(flows):
-                shutil.rmtree(cache)
-                shutil.copytree(start, cache)
-                seconds, _ = flow.verify("--corners=pvt", *arguments)
-                if not times or finished == {flow}:  # a later run would be partly alone
-                    times.append(seconds)
-                finished.add(flow)
+            times, values = [flow.verify("--corners=pvt", *arguments).seconds], flow.values()
         finally:
             finished.add(flow)
+        left = cache.rename(flow.folder / "left")
+        while is_open():
+            shutil.copytree(start, cache)
+            seconds, _ = flow.verify("--corners=pvt", *arguments, is_wanted=is_open)
+            times += [seconds] * is_open()
+            shutil.rmtree(cache)
+        left.rename(cache)
         shutil.rmtree(start)
-        return Timed(statistics.mean(times), flow.values())
+        return Timed(statistics.mean(times), values)
 
     with ThreadPoolExecutor() as pool:
         return list(pool.map(repeat, flows))
