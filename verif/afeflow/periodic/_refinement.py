@@ -84,16 +84,25 @@ def _sampling_by_step(linear: Linearised, sweep: Sweep) -> Array:
 
 
 def _local_cuts(linear: Linearised, sweep: Sweep, excess: float) -> Array | int:
-    """Cut the steps that the answer depends on, if halving all would not do and they are few."""
+    """Cut the steps that the answer depends on, if halving all would not do and they are few.
+
+    Those that it depends on least are only halved.
+    """
     shares = _sampling_by_step(linear, sweep)
-    ranked = np.argsort(shares)
-    is_felt = np.zeros(len(shares), bool)
-    is_felt[ranked] = np.cumsum(shares[ranked]) > shares.sum() * _UNFELT / excess
-    is_felt = np.convolve(is_felt, np.ones(5), "same") > 0  # Gear's rule remembers earlier steps
+    is_felt = _holding(shares, _UNFELT / excess)
     log.debug("%.0f %% of the steps are felt, %.1f times too much", 100 * is_felt.mean(), excess)
     if excess < 4 or is_felt.mean() > 0.5:
         return 1
-    return np.where(is_felt, 2 * min(int(np.ceil(0.6 * np.sqrt(excess))), 3), 1)
+    most = 2 * min(int(np.ceil(0.6 * np.sqrt(excess))), 3)
+    return np.where(_holding(shares, _UNFELT), most, np.where(is_felt, 2, 1))
+
+
+def _holding(shares: Array, left: float) -> Array:
+    """Mark the fewest steps that hold all but this part of the shares, and those beside them."""
+    ranked = np.argsort(shares)
+    is_held = np.zeros(len(shares), bool)
+    is_held[ranked] = np.cumsum(shares[ranked]) > shares.sum() * left
+    return np.convolve(is_held, np.ones(5), "same") > 0  # Gear's rule remembers earlier steps
 
 
 def _cuts(linear: Linearised, sweep: Sweep) -> Array:
