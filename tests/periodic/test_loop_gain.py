@@ -1,13 +1,16 @@
 """Loop gain and margins, against closed forms and against the closed loop's own modes."""
 
 import json
+from unittest.mock import patch
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
 from afeflow import InputError
+from afeflow._base.workers import run_isolated
 from afeflow.periodic import pss, pstb
+from afeflow.periodic._steady_state.steady import Steady
 
 PAIR = """two loops that a resistor joins
 .subckt half out back
@@ -38,6 +41,17 @@ def test_loaded_loop_has_its_return_ratio_at_any_probe(circuit, probe):
     assert abs(return_ratio(loop.crossover)) == pytest.approx(1, rel=1e-3)
     phase = np.angle(return_ratio(loop.crossover), deg=True)
     assert loop.phase_margin_deg == pytest.approx(180 + phase, abs=0.05)
+
+
+def with_no_operating_point(deck):
+    with patch.object(Steady, "_at_rest", return_value=None):
+        return pstb(deck, period=1e-6, probe="vprobe", freq="10:100meg:10")
+
+
+def test_unclocked_loop_needs_no_operating_point(circuit, monkeypatch, pytestconfig):
+    monkeypatch.setenv("PYTHONPATH", str(pytestconfig.rootpath))
+    loop = run_isolated(with_no_operating_point, circuit("two_stage_loop"))
+    assert_allclose(loop.gain, return_ratio(loop.frequency), rtol=1e-4, atol=1e-9)
 
 
 def test_gain_margin_is_the_gain_at_which_the_closed_loop_grows(circuit):

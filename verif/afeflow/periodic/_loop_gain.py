@@ -34,7 +34,7 @@ def loop_gain(
         gain = _tian(
             probe, frequencies, lambda q: ngspice_sweep(linear.circuit, linear.orbit, q)[0].gains
         )
-    elif solution.steady.is_at_rest:
+    elif not solution.circuit.is_driven:
         reads = np.array([probe.read_voltage, probe.read_current])
         question = Question(reads, [Input(probe.voltage), Input(probe.current)], frequencies)
         (v_by_v, v_by_i), (i_by_v, i_by_i) = stationary_gains(
