@@ -113,6 +113,14 @@ def test_design_file_error_names_its_key(project):
     assert "periodic.noise: this needs `inputs`" in done.stderr
 
 
+def test_an_oscillator_takes_no_loop_probe(project):
+    block = "{period: 1u, oscillator: true, output: v(a), freq: 1, noise: true, loops: {gm: vp}}"
+    top = f"simulations:\n  tank: {{bench: ac.cir, periodic: {block}}}"
+    done = project.run("verify", project.design(top), "--out", project.out)
+    assert done.returncode == 2
+    assert "takes no input, sideband, sampling or loop probe" in done.stderr
+
+
 def test_a_rejection_is_of_a_further_input(project):
     block = "{period: 1u, output: v(a), inputs: [vin, vdd], freq: 1, rejections: {vin: 80}}"
     top = f"simulations:\n  hold: {{bench: ac.cir, periodic: {block}}}"
