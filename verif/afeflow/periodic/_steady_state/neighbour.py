@@ -14,6 +14,7 @@ from afeflow._base.errors import SimulationError
 from afeflow._base.wave import Array
 from afeflow._spice.circuit.flat import parse_flat
 from afeflow.periodic._circuit.equations import Circuit
+from afeflow.periodic._circuit.sources import Constant
 from afeflow.periodic._orbit.grid import Grid
 from afeflow.periodic._orbit.integrator import Integrator
 from afeflow.periodic._orbit.orbit import Orbit
@@ -25,6 +26,7 @@ log = logging.getLogger(__name__)
 _SHARE = 0.01
 _GUESS_ERROR = 0.01  # volts
 _OTHER_RAIL = 0.8  # of the span of all nodes
+_HELD_BY_CLOCK = 0.1  # volts from the operating point
 _SAME_PHASE = 0.05  # of the period
 _NUMBER = re.compile(r"(?<![\w.:#])[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?(?![\w.:#])")
 
@@ -96,6 +98,8 @@ class Neighbour:
         if not self.shift or circuit.reads_time:
             return None
         state = _vector(circuit, self.state) - _vector(circuit, self.shift)
+        # A supply that fell at once would cut off every transistor that hangs on it.
+        state[: len(circuit.nodes)] *= _supply_ratio(circuit, state)
         try:
             return integrator.come_to_rest(state, self._before(circuit))
         except SimulationError as error:
@@ -105,9 +109,16 @@ class Neighbour:
     def shifted(self, circuit: Circuit, rest: Orbit | None) -> tuple[Array, Orbit]:
         """Guess for another corner. Its own operating point has its supply and biases already."""
         before = self._before(circuit)
-        if rest and self.shift:
-            return rest.states[0] + _vector(circuit, self.shift), before
-        return before.states[0], before
+        own, shift, nodes = before.states[0], _vector(circuit, self.shift), len(circuit.nodes)
+        if not (rest and self.shift):
+            return own, before
+        move = rest.states[0] + shift - own
+        # A node that only the clock holds in place moves as its level does, not as it would rest.
+        is_held = np.abs(shift[:nodes]) > _HELD_BY_CLOCK
+        if not is_held.all():
+            held, still = np.flatnonzero(is_held), np.flatnonzero(~is_held)
+            move[held] = move[still[np.abs(own[held, None] - own[still]).argmin(1)]]
+        return own + move, before
 
     def following(self, circuit: Circuit, pilot: "Neighbour") -> tuple[Array, Orbit]:
         """Guess for another corner, to which a pilot has already made the same move."""
@@ -150,6 +161,17 @@ def _names(circuit: Circuit) -> list[str]:
 
 def _vector(circuit: Circuit, values: dict[str, float]) -> Array:
     return np.array([*(values.get(name, 0.0) for name in _names(circuit)), 0.0])
+
+
+def _supply_ratio(circuit: Circuit, state: Array) -> float:
+    """Return the largest voltage source's level over what it is in another corner's state."""
+    levels = [
+        (source.value, np.subtract(*state[list(circuit.port(element))]))
+        for element in circuit.netlist.elements
+        if element.kind == "v" and isinstance(source := circuit.sources[element.name], Constant)
+    ]
+    now, before = max(levels, key=lambda pair: abs(pair[1]), default=(0.0, 0.0))
+    return float(now / before) if 0.5 * before**2 < now * before < 2 * before**2 else 1.0
 
 
 def _blend(old: Sequence[str], new: Sequence[str], share: float) -> list[str] | None:

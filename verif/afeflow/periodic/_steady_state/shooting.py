@@ -79,12 +79,14 @@ def shoot(
     grid: Grid | None = None,
     settled: float = SETTLED,
     linear: float = 0.0,
+    is_hopeful: bool = False,
 ) -> Shot:
     """Iterate from a first period until it closes. If it was run on a `grid`, that is kept.
 
-    A last step under `linear` volts is taken in the linear model, however good that has proved.
+    A last step under `linear` volts is taken in the linear model, however good that has proved. If
+    it `is_hopeful`, so is a first step of a few millivolts that the exact Jacobian will check.
     """
-    return _Search(integrator, orbit, tangent, grid).until(settled, linear)
+    return _Search(integrator, orbit, tangent, grid).until(settled, linear, NEAR * is_hopeful)
 
 
 class _Search:
@@ -104,7 +106,7 @@ class _Search:
         self._best: tuple[float, Shot] | None = None
         self._stalls = 0
 
-    def until(self, settled: float, linear: float) -> Shot:
+    def until(self, settled: float, linear: float, hoped: float) -> Shot:
         least, waited = np.inf, 0
         for _ in range(MAX_ITERATIONS):
             orbit = self._orbit
@@ -117,9 +119,9 @@ class _Search:
             unchanged = Shot(
                 orbit, self._tangent, residual, 0 * residual, orbit if repeats else None
             )
-            if shot := self._finished(unchanged, settled, linear):
+            if shot := self._finished(unchanged, settled, linear, hoped):
                 return shot
-            gap = self._ruler.distance(residual, orbit)
+            hoped, gap = 0.0, self._ruler.distance(residual, orbit)
             least, waited = (gap, 0) if gap < least / 2 else (least, waited + 1)
             if waited == _PATIENCE and gap > _FREEZE:
                 check_repeats_once(self._integrator, orbit)
@@ -127,7 +129,7 @@ class _Search:
         check_repeats_once(self._integrator, self._orbit, is_last_resort=True)
         raise no_steady_state(self._integrator, self._orbit, MAX_ITERATIONS)
 
-    def _finished(self, shot: Shot, settled: float, linear: float) -> Shot | None:
+    def _finished(self, shot: Shot, settled: float, linear: float, hoped: float) -> Shot | None:
         ruler, orbit, newton = self._ruler, shot.orbit, shot.error()
         distance = ruler.distance(newton, orbit)
         worst = self._circuit.name(ruler.worst(newton, orbit))
@@ -142,15 +144,15 @@ class _Search:
             _FREEZE if is_checked else NEAR, 3 * linear
         )
         lasting = ruler.distance(newton - shot.residual, orbit) if is_brief else distance
-        is_near = min(lasting, distance) < allowed
+        is_near = min(lasting, distance) < max(allowed, hoped * is_checked)
         if is_near and not orbit.jumps.any() and not self._integrator.is_free_running:
             changes = shot.tangent.along(newton, orbit.times)
             # A gain within the period can make much of a small step. An edge that moves does not.
             mean = ruler.distance(_mean(changes, orbit.times), orbit)
-            if mean < max(allowed, NEAR * is_checked):
+            if mean < max(allowed, max(NEAR, 4 * hoped) * is_checked):
                 states = orbit.states + np.pad(changes, ((0, 0), (0, 1)))
                 states[-1] = states[0]
-                course = changes if mean > allowed or distance > NEAR else None
+                course = changes if max(mean, lasting) > allowed or distance > NEAR else None
                 orbit = replace(orbit, states=states)
                 return replace(shot, orbit=orbit, step=newton, course=course)
         # Rounding in ngspice sets a floor, and the slowest modes magnify it.

@@ -78,7 +78,7 @@ def resting_hints(integrator: Integrator, known: Known) -> Iterator[list[str]]:
 
 
 def _shoot_from(integrator: Integrator, start: Start) -> Shot:
-    circuit, (state, before, _, times) = integrator.circuit, start
+    circuit, (state, before, rest, times) = integrator.circuit, start
     guess = circuit.period
     if isinstance(integrator, FreeRunning):
         before = warmed_up(integrator, state, before)
@@ -93,7 +93,8 @@ def _shoot_from(integrator: Integrator, start: Start) -> Shot:
             check_time_repeats(circuit, first)
             return Shot(first, Tangent.unmeasured(circuit.size), residual, 0 * residual)
     check_time_repeats(circuit, first)
-    shot = shoot(integrator, first)
+    # What a neighbour's guess leaves is mostly the smooth drift of slow nodes.
+    shot = shoot(integrator, first, is_hopeful=rest is not None and rest is not before)
     if integrator.is_free_running and np.ptp(shot.orbit.states, axis=0).max() < 10 * LEAST_SWING:
         raise not_oscillating(guess)
     check_events(circuit, shot.orbit)

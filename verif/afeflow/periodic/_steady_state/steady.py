@@ -33,6 +33,7 @@ _MAX_SAMPLES = 8000
 _SHARPENING_ROUNDS = 5
 # Volts by which a wave is closed in the linear model. The next check run shows what is left.
 _WAVE_STEP = 0.02
+_BESIDE_STEPS = 0.1  # of the steps' error in an unknown
 
 
 class Steady:
@@ -133,13 +134,22 @@ class Steady:
         """Go on with the exact Jacobian, and close the orbit with it if a rough one misled."""
         orbit, ruler = self.shot.orbit, Ruler(self.circuit)
         distance = ruler.distance(self.shot.error(exact.matrix), orbit)
-        astray = ruler.distance(self.shot.course_error(exact), orbit)
-        log.debug("%.1e V to go by the exact Jacobian, %.1e V on the way", distance, astray)
-        if (distance > LEAST_ERROR or astray > COURSE_DOUBT) and self._reclosed is not orbit:
+        log.debug("%.1e V to go by the exact Jacobian", distance)
+        if (distance > LEAST_ERROR or self._went_astray(exact)) and self._reclosed is not orbit:
             grid = Grid.of(orbit)
             self._close(self.integrator.run(orbit.states[0], orbit, grid), exact, grid)
             self._reclosed = self.shot.orbit
         self.shot = replace(self.shot, tangent=exact, course=None)
+
+    def _went_astray(self, exact: Tangent) -> bool:
+        """Tell whether a linear last step has left an unknown off within the period.
+
+        That does not count where the time steps leave it far further off, as at a floating node.
+        """
+        orbit, ruler, off = self.shot.orbit, Ruler(self.circuit), self.shot.course_error(exact)
+        if ruler.distance(off, orbit) > COURSE_DOUBT and self.errors:
+            off = np.where(off < _BESIDE_STEPS * self.errors.by_unknown, 0.0, off)
+        return ruler.distance(off, orbit) > COURSE_DOUBT
 
     def as_neighbour(self) -> Neighbour:
         return Neighbour.of(self.circuit, self.shot.orbit, self._rest, self._known.neighbour)
