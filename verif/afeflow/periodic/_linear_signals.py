@@ -19,6 +19,7 @@ from afeflow._spice.ngspice.nudges import Nudge
 from afeflow.periodic._analysis import Analysis
 from afeflow.periodic._circuit.equations import Circuit
 from afeflow.periodic._orbit.integrator import Integrator
+from afeflow.periodic._orbit.tolerances import LADDER
 from afeflow.periodic._response.accuracy import Input
 from afeflow.periodic._response.linearised import TOLERANCE, Linearised, Question
 from afeflow.periodic._response.trust import inputs_of
@@ -94,7 +95,7 @@ def of_plain(
         circuit = _held(flat)
         hints = [hint for hint in circuit.netlist.hints if hint.startswith(".nodeset")]
         linear = Linearised(
-            circuit, Integrator(circuit).at_rest(hints, exact=True), TOLERANCE, 0, False
+            circuit, Integrator(circuit).at_rest(hints, LADDER[0]), TOLERANCE, 0, False
         )
         weights = {name: circuit.signal(name.partition(".")[2]) for name in signals}
         source = sum((tone * circuit.excitation(name) for name, tone in tones.items()), start=0j)

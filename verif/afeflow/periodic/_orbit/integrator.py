@@ -23,6 +23,7 @@ from afeflow.periodic._orbit.tolerances import (
     FROZEN,
     GUIDED,
     LADDER,
+    Newton,
     Stepping,
     Tolerances,
 )
@@ -68,12 +69,12 @@ class Integrator:
         self._tolerances, self._on_grid = Tolerances(circuit), FROZEN
         self.bypasses = self._deck.is_bsim and not (circuit.is_small or self.is_free_running)
 
-    def at_rest(self, hints: Sequence[str], *, exact: bool = False) -> Orbit:
+    def at_rest(self, hints: Sequence[str], exact: Newton | None = None) -> Orbit:
         """Return the operating point with the clock held, given these .ic and .nodeset cards.
 
-        Unless it must be `exact`, whatever ngspice ends on will do.
+        Unless it must be `exact` to a tolerance, whatever ngspice ends on will do.
         """
-        options = f"{self._tolerances.fixed} {self._tolerances.of(LADDER[0] if exact else DEFAULT)}"
+        options = f"{self._tolerances.fixed} {self._tolerances.of(exact or DEFAULT)}"
         deck, vectors = self._deck.at_rest([*hints, options]), self._deck.vectors
         if exact:
             values = operating_point(deck, vectors)

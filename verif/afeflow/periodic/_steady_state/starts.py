@@ -1,5 +1,6 @@
 """Where the search for a steady state begins."""
 
+import contextlib
 import logging
 import re
 from collections.abc import Iterator
@@ -15,6 +16,7 @@ from afeflow.periodic._orbit.free_running import FreeRunning
 from afeflow.periodic._orbit.grid import Grid
 from afeflow.periodic._orbit.integrator import Integrator
 from afeflow.periodic._orbit.orbit import Orbit
+from afeflow.periodic._orbit.tolerances import LADDER
 from afeflow.periodic._steady_state.checks import check_events, check_time_repeats
 from afeflow.periodic._steady_state.failure import LongerPeriodError
 from afeflow.periodic._steady_state.neighbour import Neighbour
@@ -69,12 +71,18 @@ def first_shot(integrator: Integrator, known: Known) -> tuple[Shot, Orbit | None
     raise min(errors, key=lambda each: each[0])[1]
 
 
-def resting_hints(integrator: Integrator, known: Known) -> Iterator[list[str]]:
-    """Yield the cards with which to look for the operating point of a circuit with no clock."""
+def exact_rest(integrator: Integrator, known: Known) -> Orbit | None:
+    """Return the operating point of a circuit with no clock, if ngspice finds it."""
     circuit, neighbour = integrator.circuit, known.neighbour
     if neighbour and neighbour.fits(circuit) and (near := neighbour.rest_of(integrator)):
-        yield circuit.voltage_cards(".nodeset", near.states[0])
-    yield [hint.replace(".ic", ".nodeset", 1) for hint in circuit.netlist.hints]
+        # It is there already. In an open loop's gain, rounding can exceed the tightest tolerance.
+        with contextlib.suppress(SimulationError):
+            return integrator.at_rest(circuit.voltage_cards(".nodeset", near.states[0]), LADDER[1])
+    hints = [hint.replace(".ic", ".nodeset", 1) for hint in circuit.netlist.hints]
+    try:
+        return integrator.at_rest(hints, LADDER[0])
+    except SimulationError:
+        return None
 
 
 def _shoot_from(integrator: Integrator, start: Start) -> Shot:

@@ -1,6 +1,5 @@
 """From a circuit to an orbit that closes and is finely enough sampled."""
 
-import contextlib
 import logging
 from collections.abc import Mapping
 from dataclasses import replace
@@ -20,7 +19,7 @@ from afeflow.periodic._orbit.orbit import Orbit
 from afeflow.periodic._steady_state.neighbour import Neighbour
 from afeflow.periodic._steady_state.ruler import Ruler, amount
 from afeflow.periodic._steady_state.shooting import COURSE_DOUBT, Shot, shoot
-from afeflow.periodic._steady_state.starts import Known, first_shot, resting_hints
+from afeflow.periodic._steady_state.starts import Known, exact_rest, first_shot
 from afeflow.periodic._steady_state.step_errors import LEAST_ERROR, StepErrors
 from afeflow.periodic._steady_state.tangent import Tangent
 
@@ -59,7 +58,7 @@ class Steady:
         self._reclosed: Orbit | None = None
         self.glances = False
         self.first_times: Array | None = None
-        self._rest = None if circuit.is_driven or oscillates else self._at_rest()
+        self._rest = None if circuit.is_driven or oscillates else exact_rest(self.integrator, known)
         self.is_at_rest = self._rest is not None
         if self._rest:
             still = np.zeros(circuit.size)
@@ -168,12 +167,6 @@ class Steady:
     def _close(self, first: Orbit, tangent: Tangent, grid: Grid, linear: float = 0.0) -> None:
         self.shot = shoot(self.integrator, first, tangent, grid, linear=linear)
         self.circuit.period = float(self.shot.orbit.times[-1])
-
-    def _at_rest(self) -> Orbit | None:
-        for hints in resting_hints(self.integrator, self._known):
-            with contextlib.suppress(SimulationError):
-                return self.integrator.at_rest(hints, exact=True)
-        return None
 
     def refine_waves(self) -> None:
         """Cut where the outputs seem to need it and, once that stops helping, everywhere."""
