@@ -35,7 +35,7 @@ _KINDS: dict[str, Literal["normal", "uniform", "sign"]] = {
     "limit": "sign",
 }
 # Noise that ngspice makes itself, in a source or in a control block.
-_OWN_NOISE = re.compile(r"(?i)\b(trnoise|trrandom)\b")
+_OWN_NOISE = re.compile(r"tr(?<!\wtr)(noise|random)\b")
 _OWN_DRAW = re.compile(r"(?i)\b(sgauss|sunif|rnd|poisson|exponential)\s*\(|\b(gauss|unif)=")
 
 
@@ -94,7 +94,7 @@ def has_draws(items: Iterable[Item]) -> bool:
 
 def has_own_noise(netlist: Netlist) -> bool:
     """Tell whether ngspice draws numbers while it runs the netlist."""
-    in_sources = any(_OWN_NOISE.search(item.text) for item in netlist.items)
+    in_sources = any(_OWN_NOISE.search(item.text.lower()) for item in netlist.items)
     in_control = any(_OWN_DRAW.search(card.text) for card in netlist.control)
     return in_sources or in_control or _draws_again(netlist)
 

@@ -2,7 +2,10 @@
 
 import hashlib
 import io
+import json
+import math
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -44,11 +47,11 @@ class Atlas:
         return tables
 
     def pack(self) -> bytes:
-        file = io.BytesIO()
-        for key, pages in self._kept.items():
-            for part in (np.array(key), *map(np.concatenate, zip(*pages, strict=True))):
-                np.save(file, part)
-        return file.getvalue()
+        """Return a line with each page's name and shapes, and then the pages' bytes."""
+        pages = {k: [*map(np.concatenate, zip(*v, strict=True))] for k, v in self._kept.items()}
+        shapes = {key: [part.shape for part in page] for key, page in pages.items()}
+        parts = (part.tobytes() for page in pages.values() for part in page)
+        return b"".join([json.dumps(shapes).encode(), b"\n", *parts]) if pages else b""
 
     def _partly_borrowed(
         self, jobs: Sequence[Job], options: str, slacks: Sequence[Array]
@@ -74,17 +77,23 @@ class Atlas:
         if not page or specimen.card[0] == "b":  # an expression can be as steep as it likes
             shape = len(biases), len(specimen.measured), len(specimen.excited)
             return np.empty(shape, complex), np.ones(len(biases), bool)
-        distances, rows = KDTree(in_e_folds(page[0])).query(in_e_folds(biases))
+        distances, rows = KDTree(in_e_folds(page[0]), balanced_tree=False).query(in_e_folds(biases))
         return page[1][rows].astype(complex), distances >= slack
 
 
+@lru_cache(maxsize=1000)  # a model's card is long
 def _key(specimen: Specimen, options: str) -> str:
     return hashlib.sha256(repr((specimen, options)).encode()).hexdigest()
 
 
 def _unpacked(packed: bytes) -> dict[str, _Page]:
-    file, pages = io.BytesIO(packed), {}
-    while file.tell() < len(packed):
-        key, biases, table = (np.load(file) for _ in range(3))
-        pages[str(key)] = biases, table
-    return pages
+    file = io.BytesIO(packed)
+
+    def read(shape: list[int], kind: type) -> Array:
+        size = math.prod(shape) * np.dtype(kind).itemsize
+        return np.frombuffer(file.read(size), kind).reshape(shape)
+
+    return {
+        key: (read(biases, np.float64), read(table, np.complex64))
+        for key, (biases, table) in json.loads(file.readline() or b"{}").items()
+    }
