@@ -91,9 +91,9 @@ def _local_cuts(linear: Linearised, sweep: Sweep, excess: float) -> Array | int:
     shares = _sampling_by_step(linear, sweep)
     is_felt = _holding(shares, _UNFELT / excess)
     log.debug("%.0f %% of the steps are felt, %.1f times too much", 100 * is_felt.mean(), excess)
-    if excess < 4 or is_felt.mean() > 0.5:
+    if excess < 3 or is_felt.mean() > 0.5:
         return 1
-    most = 2 * min(int(np.ceil(0.6 * np.sqrt(excess))), 3)
+    most = 2 * min(int(np.ceil(0.8 * np.sqrt(excess))), 3)
     return np.where(_holding(shares, _UNFELT), most, np.where(is_felt, 2, 1))
 
 
