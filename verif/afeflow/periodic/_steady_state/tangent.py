@@ -16,6 +16,7 @@ from afeflow.periodic._orbit.orbit import Orbit, resampled
 
 _TOLERANCE, _CHEAP_TOLERANCE = 0.01, 0.1
 _SAMPLES, _CHEAP_SAMPLES = 300, 50
+_THINNINGS = 2
 _RESOLVING_RUNS = 3
 
 
@@ -43,11 +44,10 @@ def tangent_at(integrator: Integrator, orbit: Orbit, cheap: bool = False) -> Tan
     circuit = integrator.circuit
     if orbit.jumps.any():
         orbit, cheap = _resolved(integrator, orbit), False
-    count = len(orbit.times)
-    stride = np.clip(count // (_CHEAP_SAMPLES if cheap else _SAMPLES), 1, 4)
-    kept = np.arange(count) % (1 if orbit.jumps.any() else stride) == 0
-    kept[-1] = True
-    coarse = orbit.only(kept)
+    grid, fewest = Grid.of(orbit), _CHEAP_SAMPLES if cheap else _SAMPLES
+    for _ in range(0 if orbit.jumps.any() else _THINNINGS):
+        grid = grid.in_pairs() if len(grid.times) > 1.5 * fewest else grid
+    coarse = orbit.only(np.isin(orbit.times, grid.times))
     system = linearise(
         circuit,
         coarse,
