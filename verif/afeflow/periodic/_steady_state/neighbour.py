@@ -109,16 +109,11 @@ class Neighbour:
     def shifted(self, circuit: Circuit, rest: Orbit | None) -> tuple[Array, Orbit]:
         """Guess for another corner. Its own operating point has its supply and biases already."""
         before = self._before(circuit)
-        own, shift, nodes = before.states[0], _vector(circuit, self.shift), len(circuit.nodes)
         if not (rest and self.shift):
-            return own, before
-        move = rest.states[0] + shift - own
-        # A node that only the clock holds in place moves as its level does, not as it would rest.
-        is_held = np.abs(shift[:nodes]) > _HELD_BY_CLOCK
-        if not is_held.all():
-            held, still = np.flatnonzero(is_held), np.flatnonzero(~is_held)
-            move[held] = move[still[np.abs(own[held, None] - own[still]).argmin(1)]]
-        return own + move, before
+            return before.states[0], before
+        shift, nodes = _vector(circuit, self.shift), slice(len(circuit.nodes))
+        share = _share_of(shift[nodes], before.states[0, nodes], rest.states[0, nodes])
+        return rest.states[0] + share * shift, before
 
     def following(self, circuit: Circuit, pilot: "Neighbour") -> tuple[Array, Orbit]:
         """Guess for another corner, to which a pilot has already made the same move."""
@@ -161,6 +156,19 @@ def _names(circuit: Circuit) -> list[str]:
 
 def _vector(circuit: Circuit, values: dict[str, float]) -> Array:
     return np.array([*(values.get(name, 0.0) for name in _names(circuit)), 0.0])
+
+
+def _share_of(shift: Array, before: Array, rest: Array) -> float:
+    """Return how much of another corner's shift from its operating point to expect here.
+
+    The node that the clock holds furthest from rest moves as the resting nodes at its level do.
+    """
+    lead, still = np.abs(shift).argmax(), np.flatnonzero(np.abs(shift) < _HELD_BY_CLOCK)
+    if lead in still or not len(still):
+        return 1.0
+    like = still[np.abs(before[still] - before[lead]).argmin()]
+    share = (before[lead] - before[like] + rest[like] + shift[like] - rest[lead]) / shift[lead]
+    return float(share) if 0.5 < share < 2 else 1.0
 
 
 def _supply_ratio(circuit: Circuit, state: Array) -> float:

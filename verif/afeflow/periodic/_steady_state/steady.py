@@ -32,7 +32,7 @@ _MAX_SAMPLES = 8000
 _SHARPENING_ROUNDS = 5
 # Volts by which a wave is closed in the linear model. The next check run shows what is left.
 _WAVE_STEP = 0.02
-_BESIDE_STEPS = 0.1  # of the steps' error in an unknown
+_BESIDE_STEPS = 0.25  # of a glance's bound on an unknown's error, which has that much to spare
 
 
 class Steady:
@@ -146,7 +146,7 @@ class Steady:
         That does not count where the time steps leave it far further off, as at a floating node.
         """
         orbit, ruler, off = self.shot.orbit, Ruler(self.circuit), self.shot.course_error(exact)
-        if ruler.distance(off, orbit) > COURSE_DOUBT and self.errors:
+        if ruler.distance(off, orbit) > COURSE_DOUBT and self.errors and self.glances:
             off = np.where(off < _BESIDE_STEPS * self.errors.by_unknown, 0.0, off)
         return ruler.distance(off, orbit) > COURSE_DOUBT
 
