@@ -10,7 +10,6 @@ from numpy.testing import assert_allclose
 from afeflow import InputError
 from afeflow._base.workers import run_isolated
 from afeflow.periodic import pss, pstb
-from afeflow.periodic._steady_state.steady import Steady
 
 PAIR = """two loops that a resistor joins
 .subckt half out back
@@ -44,7 +43,7 @@ def test_loaded_loop_has_its_return_ratio_at_any_probe(circuit, probe):
 
 
 def with_no_operating_point(deck):
-    with patch.object(Steady, "_at_rest", return_value=None):
+    with patch("afeflow.periodic._steady_state.steady.exact_rest", return_value=None):
         return pstb(deck, period=1e-6, probe="vprobe", freq="10:100meg:10")
 
 
