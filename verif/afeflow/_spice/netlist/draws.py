@@ -35,6 +35,7 @@ _KINDS: dict[str, Literal["normal", "uniform", "sign"]] = {
     "limit": "sign",
 }
 # Noise that ngspice makes itself, in a source or in a control block.
+# The first begins with plain letters, which `re` finds far sooner in a PDK's long cards than \b.
 _OWN_NOISE = re.compile(r"tr(?<!\wtr)(noise|random)\b")
 _OWN_DRAW = re.compile(r"(?i)\b(sgauss|sunif|rnd|poisson|exponential)\s*\(|\b(gauss|unif)=")
 

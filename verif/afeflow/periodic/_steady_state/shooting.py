@@ -30,6 +30,7 @@ LEAST_DAMPING = 1e-11  # holds a mode that never decays where it is
 LINEAR_DOUBT = 3e-5
 _LEAST_MISS, _UNTRIED_MISS = 0.02, 0.2
 COURSE_DOUBT = LINEAR_DOUBT / _LEAST_MISS  # the mean change that such a step may make unchecked
+_HOPED_COURSE = 4 * NEAR  # the mean change that a hopeful one may make, to be checked
 # Volts from the orbit at which the time grid is frozen. Until then each run splits a switch's
 # charge a little differently, and slow modes magnify that.
 _FREEZE = 0.1
@@ -86,7 +87,7 @@ def shoot(
     A last step under `linear` volts is taken in the linear model, however good that has proved. If
     it `is_hopeful`, so is a first step of a few millivolts that the exact Jacobian will check.
     """
-    return _Search(integrator, orbit, tangent, grid).until(settled, linear, NEAR * is_hopeful)
+    return _Search(integrator, orbit, tangent, grid).until(settled, linear, is_hopeful)
 
 
 class _Search:
@@ -106,7 +107,7 @@ class _Search:
         self._best: tuple[float, Shot] | None = None
         self._stalls = 0
 
-    def until(self, settled: float, linear: float, hoped: float) -> Shot:
+    def until(self, settled: float, linear: float, is_hopeful: bool) -> Shot:
         least, waited = np.inf, 0
         for _ in range(MAX_ITERATIONS):
             orbit = self._orbit
@@ -119,9 +120,10 @@ class _Search:
             unchanged = Shot(
                 orbit, self._tangent, residual, 0 * residual, orbit if repeats else None
             )
-            if shot := self._finished(unchanged, settled, linear, hoped):
+            if shot := self._finished(unchanged, settled, linear, is_hopeful):
                 return shot
-            hoped, gap = 0.0, self._ruler.distance(residual, orbit)
+            is_hopeful = False
+            gap = self._ruler.distance(residual, orbit)
             least, waited = (gap, 0) if gap < least / 2 else (least, waited + 1)
             if waited == _PATIENCE and gap > _FREEZE:
                 check_repeats_once(self._integrator, orbit)
@@ -129,7 +131,7 @@ class _Search:
         check_repeats_once(self._integrator, self._orbit, is_last_resort=True)
         raise no_steady_state(self._integrator, self._orbit, MAX_ITERATIONS)
 
-    def _finished(self, shot: Shot, settled: float, linear: float, hoped: float) -> Shot | None:
+    def _finished(self, shot: Shot, settled: float, linear: float, is_hopeful: bool) -> Shot | None:
         ruler, orbit, newton = self._ruler, shot.orbit, shot.error()
         distance = ruler.distance(newton, orbit)
         worst = self._circuit.name(ruler.worst(newton, orbit))
@@ -144,12 +146,12 @@ class _Search:
             _FREEZE if is_checked else NEAR, 3 * linear
         )
         lasting = ruler.distance(newton - shot.residual, orbit) if is_brief else distance
-        is_near = min(lasting, distance) < max(allowed, hoped * is_checked)
+        is_near = min(lasting, distance) < max(allowed, NEAR * (is_hopeful and is_checked))
         if is_near and not orbit.jumps.any() and not self._integrator.is_free_running:
             changes = shot.tangent.along(newton, orbit.times)
             # A gain within the period can make much of a small step. An edge that moves does not.
             mean = ruler.distance(_mean(changes, orbit.times), orbit)
-            if mean < max(allowed, max(NEAR, 4 * hoped) * is_checked):
+            if mean < max(allowed, (_HOPED_COURSE if is_hopeful else NEAR) * is_checked):
                 states = orbit.states + np.pad(changes, ((0, 0), (0, 1)))
                 states[-1] = states[0]
                 course = changes if max(mean, lasting) > allowed or distance > NEAR else None
