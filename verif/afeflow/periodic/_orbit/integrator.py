@@ -31,7 +31,8 @@ from afeflow.periodic._orbit.tolerances import (
 STEPS_A_PERIOD = 100
 _STEPS_IF_LARGE = 24  # a large circuit is left to the error estimates from here
 _STEPS_A_SINE = 64
-_RESTING = np.geomspace(0.1, 1e8, 16)  # periods
+# In periods. ngspice extrapolates each step from the last, so Newton fails if they grow faster.
+_RESTING = np.geomspace(0.01, 1e8, 24)
 _INSTANT = 1e-6  # of the period
 _LOCATING_RUNS = 12
 _MAX_EVENTS = 4000
