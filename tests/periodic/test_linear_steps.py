@@ -114,3 +114,31 @@ def guessed_from_rest(load, volts):
 def test_a_hopeful_step_on_a_slow_diode_leaves_no_more_than_any_other(volts):
     """Newton's step alone would leave the square of the miss over 2 kT/q, or up to 0.4 mV."""
     assert run_isolated(guessed_from_rest, "dload node 0 junction", volts) < 1e-4
+
+
+def drafted(output, volts):
+    """Return the periods run before the waves were refined, and the steady state."""
+    runs, run = [], Integrator.run
+    load = "dload node 0 junction\nrlag clk lag 10k\nclag lag 0 1n"
+    circuit = build(parse_netlist(DECK.format(load=load).replace("node 0 1n", "node 0 100n")))
+    request = Request(100e-6, output)
+
+    def counted(self, state, before=None, grid=None):
+        runs.append(grid is None or len(grid.times) >= len(before.times))
+        return run(self, state, before, grid)
+
+    true = Analysis(circuit, [request]).solution.steady.as_neighbour()
+    start = {**true.state, "v(node)": true.state["v(node)"] + volts}
+    Integrator.run = counted
+    analysis = Analysis(circuit, [request], Known(replace(true, state=start, shift={})))
+    return sum(runs), analysis.result(request), true.state["v(node)"]
+
+
+@pytest.mark.parametrize("volts", [-8e-3, 5e-3, 8e-3])
+@pytest.mark.parametrize("output", ["v(lag)", "v(node)", "v(idle1)"])
+def test_a_draft_leaves_the_waves_right_and_shows_in_a_multiplier_s_error(output, volts):
+    periods, steady, level = run_isolated(drafted, output, volts)
+    assert (periods > 1) == (output == "v(idle1)")  # which needs no finer steps
+    assert steady.waves["v(node)"].y == pytest.approx(level, abs=1e-4)
+    # The diode's 10 kohm and 100 nF make ten periods.
+    assert abs(steady.multiplier - np.exp(-0.1)) < steady.modes[0].error + 1e-5

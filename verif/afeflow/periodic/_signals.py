@@ -67,7 +67,7 @@ def run_checked(netlist: Netlist, keys: Mapping[str, Any]) -> Data:
 
 
 def _data(analysis: Analysis, settings: PeriodicSettings) -> Data:
-    data, steady = answered(analysis, settings.requests()), analysis.solution.steady
+    data, steady = answered(analysis, settings.requests()), analysis.solution.finest
     if not settings.biases:
         return data
     return merged([data, Data(as_signals(steady.integrator.biases(steady.shot.orbit)))])

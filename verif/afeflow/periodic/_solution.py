@@ -11,6 +11,7 @@ import numpy as np
 from afeflow._base.doubts import doubt
 from afeflow._base.errors import SimulationError
 from afeflow._base.wave import Array
+from afeflow.periodic._circuit.bias_scale import E_FOLD
 from afeflow.periodic._circuit.equations import Circuit
 from afeflow.periodic._linearisation.fast_modes import hidden_growth
 from afeflow.periodic._linearisation.floquet import Monodromy, monodromy
@@ -55,7 +56,9 @@ class Solution:
         """`waves` names the outputs whose own waves must be resolved."""
         self.circuit, self._outputs = circuit, outputs
         resolved = {name: weights for name, weights in outputs.items() if name in waves}
-        self.steady = Steady(circuit, resolved, known, oscillates)
+        # With no gain to find, the first orbit serves only the modes and the choice of steps.
+        is_draft = known.is_in_a_sweep and not (wants_gains or circuit.is_small or oscillates)
+        self.steady = Steady(circuit, resolved, known, oscillates, is_draft and bool(resolved))
         self.tolerance = TOLERANCE if wants_gains or circuit.is_small else _TOLERANCE_FOR_MODES
         is_smooth = circuit.is_driven and not self.steady.shot.orbit.jumps.any()
         spares = is_smooth and not circuit.is_small and not known.adds_mismatch
@@ -83,7 +86,10 @@ class Solution:
             if steps := steady.shot.tangent.steps:
                 steps.release()
             self._linear = self._along(self.tolerance, coarse=False)
-            steady.confirm(self._tangent(self._linear))
+            if steady.mend_draft(exact := self._tangent(self._linear)):
+                self._linear.stepped = steady.shot.orbit
+            else:
+                steady.confirm(exact)
         return self._linear
 
     def coarser(self) -> Linearised | None:
@@ -164,6 +170,9 @@ class Solution:
             # A mode may be too slow for one period of ngspice to show.
             if len(slow := check_modes(steady, spectrum)) and (coarser := self.coarser()):
                 spectrum.errors[slow] = _distances(spectrum, self._tangent(coarser).matrix)[slow]
+            # The orbit lies between a draft and its mending, and a leak follows its bias.
+            sizes = np.abs(spectrum.multipliers)
+            spectrum.errors += np.abs(sizes * np.log(sizes)) * steady.shot.mended_by / 2 / E_FOLD
             excess = (spectrum.errors / allowed_errors(spectrum.multipliers)).max(initial=0)
             if excess < 1 or round_ == _MODE_ROUNDS or (round_ > 2 and excess > 0.7 * last):
                 break

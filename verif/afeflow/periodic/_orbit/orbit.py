@@ -1,7 +1,7 @@
 """One period as samples."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -82,6 +82,12 @@ class Orbit:
         finer.times[:-1] += share * np.diff(self.times)[index]
         finer.states[:-1] += share[:, None] * np.diff(self.states, axis=0)[index]
         return finer
+
+    def moved(self, changes: Array) -> "Orbit":
+        """Add changes, by sample and unknown, that close it."""
+        states = self.states + np.pad(changes, ((0, 0), (0, 1)))
+        states[-1] = states[0]
+        return replace(self, states=states)
 
     def closed(self) -> "Orbit":
         """Return this orbit with its last sample as its first too."""

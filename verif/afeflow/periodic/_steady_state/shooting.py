@@ -52,6 +52,7 @@ class Shot:
         step: The change of its start that `orbit` has been corrected for.
         run: That run as it was, if running it again on its own steps would give the same.
         course: What the step was taken to change at each time, if that is too much to trust.
+        mended_by: The volts by which a draft's step changed when it was taken again.
     """
 
     orbit: Orbit
@@ -60,6 +61,7 @@ class Shot:
     step: Array
     run: Orbit | None = None
     course: Array | None = None
+    mended_by: float = 0.0
 
     def error(self, jacobian: Monodromy | None = None) -> Array:
         """Return how far each unknown is still off, by this Jacobian or by the search's own."""
@@ -138,7 +140,8 @@ class _Search:
         log.debug("%d points, %.1e V to go at %s", len(orbit.times), distance, worst)
         if distance < settled:
             return shot
-        allowed = max(linear, LINEAR_DOUBT / max(self._miss, _LEAST_MISS))
+        trusted = LINEAR_DOUBT / max(self._miss, _LEAST_MISS)
+        allowed = max(linear, trusted)
         # What one period forgets, such as a floating node's charge, may be further off. The exact
         # Jacobian follows a rough one, and tells if that was too far.
         is_checked = not self._circuit.is_small and shot.tangent.is_cheap
@@ -152,11 +155,8 @@ class _Search:
             # A gain within the period can make much of a small step. An edge that moves does not.
             mean = ruler.distance(_mean(changes, orbit.times), orbit)
             if mean < max(allowed, (_HOPED_COURSE if is_hopeful else NEAR) * is_checked):
-                states = orbit.states + np.pad(changes, ((0, 0), (0, 1)))
-                states[-1] = states[0]
-                course = changes if max(mean, lasting) > allowed or distance > NEAR else None
-                orbit = replace(orbit, states=states)
-                return replace(shot, orbit=orbit, step=newton, course=course)
+                course = changes if max(mean, lasting) > trusted or distance > NEAR else None
+                return replace(shot, orbit=orbit.moved(changes), step=newton, course=course)
         # Rounding in ngspice sets a floor, and the slowest modes magnify it.
         if self._grid and ruler.distance(shot.residual, orbit) < 20 * SETTLED:
             best = self._best

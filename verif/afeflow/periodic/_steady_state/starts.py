@@ -40,6 +40,10 @@ class Known(NamedTuple):
     pilot: Neighbour | None = None
     adds_mismatch: bool = False
 
+    @property
+    def is_in_a_sweep(self) -> bool:
+        return self.neighbour is not None and not self.adds_mismatch
+
 
 class Start(NamedTuple):
     """A state, and an orbit that ends with its switches.
@@ -55,13 +59,16 @@ class Start(NamedTuple):
     times: Array | None = None
 
 
-def first_shot(integrator: Integrator, known: Known) -> tuple[Shot, Orbit | None]:
-    """Return a steady state and, if the search took it, the operating point."""
+def first_shot(integrator: Integrator, known: Known, linear: float) -> tuple[Shot, Orbit | None]:
+    """Return a steady state and, if the search took it, the operating point.
+
+    A last step under `linear` volts is taken in the linear model.
+    """
     guess = integrator.circuit.period
     errors = []
     for start in _starts(integrator, known):
         try:
-            return _shoot_from(integrator, start), start.rest
+            return _shoot_from(integrator, start, linear), start.rest
         except LongerPeriodError:
             raise
         except SimulationError as error:
@@ -85,7 +92,7 @@ def exact_rest(integrator: Integrator, known: Known) -> Orbit | None:
         return None
 
 
-def _shoot_from(integrator: Integrator, start: Start) -> Shot:
+def _shoot_from(integrator: Integrator, start: Start, linear: float) -> Shot:
     circuit, (state, before, rest, times) = integrator.circuit, start
     guess = circuit.period
     if isinstance(integrator, FreeRunning):
@@ -102,7 +109,8 @@ def _shoot_from(integrator: Integrator, start: Start) -> Shot:
             return Shot(first, Tangent.unmeasured(circuit.size), residual, 0 * residual)
     check_time_repeats(circuit, first)
     # What a neighbour's guess leaves is mostly the smooth drift of slow nodes.
-    shot = shoot(integrator, first, is_hopeful=rest is not None and rest is not before)
+    is_hopeful = rest is not None and rest is not before
+    shot = shoot(integrator, first, linear=linear, is_hopeful=is_hopeful)
     if integrator.is_free_running and np.ptp(shot.orbit.states, axis=0).max() < 10 * LEAST_SWING:
         raise not_oscillating(guess)
     check_events(circuit, shot.orbit)

@@ -18,7 +18,7 @@ from afeflow.periodic._orbit.integrator import Integrator
 from afeflow.periodic._orbit.orbit import Orbit
 from afeflow.periodic._steady_state.neighbour import Neighbour
 from afeflow.periodic._steady_state.ruler import Ruler, amount
-from afeflow.periodic._steady_state.shooting import COURSE_DOUBT, Shot, shoot
+from afeflow.periodic._steady_state.shooting import COURSE_DOUBT, NEAR, Shot, shoot
 from afeflow.periodic._steady_state.starts import Known, exact_rest, first_shot
 from afeflow.periodic._steady_state.step_errors import LEAST_ERROR, StepErrors
 from afeflow.periodic._steady_state.tangent import Tangent
@@ -46,9 +46,15 @@ class Steady:
     """
 
     def __init__(
-        self, circuit: Circuit, outputs: Mapping[str, Array], known: Known, oscillates: bool = False
+        self,
+        circuit: Circuit,
+        outputs: Mapping[str, Array],
+        known: Known,
+        oscillates: bool,
+        is_draft: bool,
     ) -> None:
-        self.circuit = circuit
+        """A draft takes a longer last step in the linear model, for `mend_draft` to correct."""
+        self.circuit, self._is_draft = circuit, is_draft
         if not circuit.is_small and not known.adds_mismatch:
             lent = known.pilot.admittances if known.pilot else b""
             circuit.atlas = Atlas(lent, keeps=bool(known.neighbour and not known.pilot))
@@ -64,7 +70,7 @@ class Steady:
             still = np.zeros(circuit.size)
             self.shot = Shot(self._rest, Tangent.unmeasured(circuit.size), still, still)
             return
-        self.shot, self._rest = first_shot(self.integrator, known)
+        self.shot, self._rest = first_shot(self.integrator, known, _WAVE_STEP * is_draft)
         circuit.period = float(self.shot.orbit.times[-1])
         # Unequal switches differ in the charge that their edges leave, and an event moves the edge
         # after it. Otherwise edges are left to the error estimates.
@@ -128,6 +134,24 @@ class Steady:
         if grid:
             self._close(orbit, self.shot.tangent, grid)
         return grid is not None
+
+    def mend_draft(self, exact: Tangent) -> bool:
+        """Take a draft's last step again by the exact Jacobian, and tell whether that will do.
+
+        It will if a wave needs finer steps, as the orbit is closed again on those.
+        """
+        draft, is_draft, self._is_draft = self.shot, self._is_draft, False
+        if not is_draft or not draft.step.any():
+            return False
+        error = draft.error(exact.matrix)
+        if not LEAST_ERROR < (volts := Ruler(self.circuit).distance(error, draft.orbit)) < NEAR:
+            return False
+        orbit = draft.orbit.moved(exact.along(error, draft.orbit.times))
+        self.shot = Shot(orbit, exact, draft.residual, draft.step + error, mended_by=volts)
+        is_coarse = self.errors is not None and self.errors.at_outputs > 1
+        if not (is_coarse and self.can_grow(len(orbit.times), _WAVE_WORK)):
+            self.shot = draft
+        return self.shot is not draft
 
     def confirm(self, exact: Tangent) -> None:
         """Go on with the exact Jacobian, and close the orbit with it if a rough one misled."""

@@ -15,7 +15,7 @@ from afeflow.periodic._orbit.grid import Grid
 from afeflow.periodic._orbit.integrator import Integrator
 from afeflow.periodic._orbit.orbit import Orbit
 from afeflow.periodic._steady_state.ruler import Ruler
-from afeflow.periodic._steady_state.shooting import Shot
+from afeflow.periodic._steady_state.shooting import NEAR, Shot
 
 # The error that time steps may leave in a signal: a share of its swing, plus volts.
 _SWING_ERROR, LEAST_ERROR = 1e-3, 1e-4
@@ -74,7 +74,13 @@ class StepErrors:
     @cached_property
     def closed(self) -> Orbit:
         """About the steady state of the coarse grid."""
-        return self.again(self._start)
+        run = self.again(self._start)
+        if self.is_closed:
+            return run
+        # A node on a leak can lie so far off that one of Newton's steps overshoots.
+        left = self._shot.tangent.matrix.echo((run.states[-1] - run.states[0])[:-1], 1 + 1e-9)
+        is_far = max(NEAR, self.drift / 2) < Ruler(self._integrator.circuit).distance(left, run) < 1
+        return self.again(run.states[-1] + np.append(left, 0.0)) if is_far else run
 
     def warnings(self) -> list[str]:
         amounts = {
