@@ -14,6 +14,7 @@ simulations:
         lead: {output: "i(vlead)", inputs: [vdm], freq: [49, 50]}
         # The supply moves the clock's edges, and a whole sweep of its gain would need those resolved.
         supply: {output: "v(ampp,ampn)", inputs: [vdm, vdd], freq: [49, 50]}
+      rejections: {vdd: 90}  # 10 dB over the limit on psrr
       biases: true
   amplifier_dsl_off:
     bench: amplifier.cir
