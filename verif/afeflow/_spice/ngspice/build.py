@@ -16,7 +16,7 @@ from afeflow._spice.circuit.flat import FlatCircuit, parse_flat
 from afeflow._spice.circuit.values import check_values
 from afeflow._spice.netlist.cards import Card, names_read, split_assignments
 from afeflow._spice.netlist.netlist import ANALYSES, Item, Netlist, Subcircuit
-from afeflow._spice.ngspice import log
+from afeflow._spice.ngspice import bins, log
 from afeflow._spice.ngspice.session import session
 
 _OUTPUTS = {"four", "meas", "measure", "print", "plot", "probe", "save", "width", "csparam"}
@@ -44,30 +44,33 @@ def build(netlist: Netlist, *, with_outputs: bool = False, as_run: bool = False)
     items = (*(items if as_run else _at_one_temperature(items)), *shown)
     early = tuple(card for card in netlist.control if card.keyword.startswith("pre_"))
     deck = replace(netlist, title="*", items=items, control=early)
-    spice = session()
+    if families := bins.stand_ins(deck.cards):
+        with contextlib.suppress(InputError, SimulationError):  # the plain way will say why
+            circuit = _expanded(deck, families)
+            circuit.doubts = list(dict.fromkeys([*circuit.doubts, *bins.load_sizes(circuit)]))
+            bins.settle_bins(circuit)
+            return circuit
     try:
-        spice.load_netlist(deck)
-        said = log.doubts(spice.errors, spice.output)
-        circuit = parse_flat(_whole(deck, listing()))
+        circuit = _expanded(deck, {})
     except SimulationError as error:
         raise InputError(f"the netlist does not load. {error}") from None
-    if wnflag := netlist.setting("wnflag") or "1" * ("hs" in (netlist.setting("ngbehavior") or "")):
-        circuit.options.setdefault("wnflag", wnflag)
-    circuit.doubts = said
     with contextlib.suppress(InputError):  # a size that only ngspice can read
-        _settle_bins(circuit)
+        bins.settle_bins(circuit)
     return circuit
 
 
-def _settle_bins(circuit: FlatCircuit) -> None:
-    spice = session()
-    for element in circuit.elements:
-        if element.kind == "m" and len(circuit.models_of(element)) > 1:
-            spice.command("set altshow")  # which gives names whole
-            shown = "\n".join(spice.command(f"show {element.name} : w", check=False))
-            spice.command("unset altshow")
-            if len(names := re.findall(r"model += (\S+)", shown)) == 1:
-                circuit.settle_bin(element, names[0])
+def _expanded(deck: Netlist, stand_ins: Mapping[str, Card]) -> FlatCircuit:
+    spice, deck = session(), replace(deck, items=(*deck.items, *stand_ins.values()))
+    spice.load_netlist(deck)
+    said, own = (
+        log.doubts(spice.errors, spice.output),
+        tuple(f".model {name} " for name in stand_ins),
+    )
+    circuit = parse_flat(card for card in _whole(deck, listing()) if not card.startswith(own))
+    if wnflag := deck.setting("wnflag") or "1" * ("hs" in (deck.setting("ngbehavior") or "")):
+        circuit.options.setdefault("wnflag", wnflag)
+    circuit.doubts = said
+    return circuit
 
 
 def listing() -> list[str]:
