@@ -134,6 +134,7 @@ def _comparator_noise(bench: Bench) -> float:
         "inputs": ["vin"],
         "freq": 1,  # from which its 1/f noise counts
         "noise": True,
+        "waves": False,
         "sample_when": f"v(parted)={DECIDED**2:g} rising",
     }
     return bench.periodic(settings, extra=comparator(), alone=True).number("sampled_input_rms")

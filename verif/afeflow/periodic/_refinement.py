@@ -4,6 +4,7 @@ import logging
 from dataclasses import replace
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from afeflow._base.errors import SimulationError
 from afeflow._base.wave import Array
@@ -16,7 +17,7 @@ log = logging.getLogger(__name__)
 
 _ROUNDS = 8
 _TARGET, _NOISE_TARGET = 2e-3, 1e-2
-_UNFELT = 0.1  # of the allowed error: what the steps that are left whole may hold
+_MOST_PARTS = 24
 _SAFETY = 1.5  # times the third of a difference that a second-order rule leaves
 
 
@@ -67,9 +68,10 @@ def answer(solution: Solution, question: Question) -> Sweep:
         elif not (is_finer := steady.sharpen()):
             excess = max(sweep.orbit.max() / _TARGET, noise_error / _NOISE_TARGET)
             # Once, as the steps that the answer depends on need not be those that spoil the orbit.
-            is_finer = may_be_local and steady.refine(_local_cuts(solution.linear, sweep, excess))
-            may_be_local = False
-            if not is_finer and (is_finer := solution.halve_steps()):
+            is_first, may_be_local = may_be_local, False
+            if is_first and steady.refine(_local_cuts(solution.linear, sweep, excess)):
+                continue
+            if is_finer := solution.halve_steps():
                 halved = sweep
         if not is_finer:
             break
@@ -86,23 +88,19 @@ def _sampling_by_step(linear: Linearised, sweep: Sweep) -> Array:
 def _local_cuts(linear: Linearised, sweep: Sweep, excess: float) -> Array | int:
     """Cut the steps that the answer depends on, if halving all would not do and they are few.
 
-    Those that it depends on least are only halved.
+    A step's error falls as the square of its parts, so the fewest go as the cube root of its share.
     """
     shares = _sampling_by_step(linear, sweep)
-    is_felt = _holding(shares, _UNFELT / excess)
-    log.debug("%.0f %% of the steps are felt, %.1f times too much", 100 * is_felt.mean(), excess)
-    if excess < 3 or is_felt.mean() > 0.5:
+    if excess < 3 or not shares.any():
         return 1
-    most = 2 * min(int(np.ceil(0.8 * np.sqrt(excess))), 3)
-    return np.where(_holding(shares, _UNFELT), most, np.where(is_felt, 2, 1))
-
-
-def _holding(shares: Array, left: float) -> Array:
-    """Mark the fewest steps that hold all but this part of the shares, and those beside them."""
-    ranked = np.argsort(shares)
-    is_held = np.zeros(len(shares), bool)
-    is_held[ranked] = np.cumsum(shares[ranked]) > shares.sum() * left
-    return np.convolve(is_held, np.ones(5), "same") > 0  # Gear's rule remembers earlier steps
+    roots = np.cbrt(shares / shares.sum())
+    # Gear's rule remembers earlier steps.
+    wanted = sliding_window_view(np.pad(roots, 2), 5).max(1) * np.sqrt(roots.sum() * excess)
+    is_felt = wanted > 1
+    log.debug("%.0f %% of the steps are felt, %.1f times too much", 100 * is_felt.mean(), excess)
+    # Even, since the check runs take every other step.
+    parts = np.minimum(2 * np.ceil(wanted / 2), _MOST_PARTS).astype(int)
+    return 1 if is_felt.mean() > 0.5 else np.where(is_felt, parts, 1)
 
 
 def _cuts(linear: Linearised, sweep: Sweep) -> Array:
