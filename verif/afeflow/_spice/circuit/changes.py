@@ -59,7 +59,7 @@ def _parts(element: Element) -> dict[str, object]:
             "": _AC.sub("", element.tail),
             "ac": (*_AC.findall(element.tail),),
         }
-    settings = {} if element.kind == "b" else element.settings
+    settings = {} if element.kind == "b" else dict(element.settings)
     main = (
         element.tail if element.kind == "b" else (*element.words,),
         *(settings.pop(k) for k in sorted(_MAIN & settings.keys())),

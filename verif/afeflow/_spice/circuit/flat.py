@@ -1,9 +1,9 @@
 """A flat circuit: its cards, split into nodes, values and models."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from afeflow._base.errors import InputError
 from afeflow._base.quantity import parse_spice_number
@@ -23,6 +23,11 @@ _PHYSICAL = ("temp", "tnom", "gmin", "scale", "defl", "defw", "defad", "defas", 
 _ASSIGNMENT = re.compile(r"([a-z_]\w*+) ?= ?([^\s=]+)")
 _BRACKETS = str.maketrans("(),", "   ")
 _BOUND = re.compile(r"[ (,]([lw]m(?:in|ax)) ?= ?([^\s=(),]+)")
+
+
+@lru_cache(maxsize=20_000)  # many elements have the same tail
+def _parts(tail: str) -> tuple[list[str], dict[str, str]]:
+    return _ASSIGNMENT.sub("", tail).split(), dict(_ASSIGNMENT.findall(tail))
 
 
 @dataclass(frozen=True)
@@ -65,14 +70,14 @@ class Element:
         found = self.kind in "vi" and re.search(r"(?:^|\bdc\b[ =(]*)([-+.\d][^\s,)]*)", self.tail)
         return parse_spice_number(found[1]) if found else None
 
-    @cached_property
-    def words(self) -> list[str]:
+    @property
+    def words(self) -> Sequence[str]:
         """The words that are no part of an assignment."""
-        return _ASSIGNMENT.sub("", self.tail).split()
+        return _parts(self.tail)[0]
 
-    @cached_property
-    def settings(self) -> dict[str, str]:
-        return dict(_ASSIGNMENT.findall(self.tail))
+    @property
+    def settings(self) -> Mapping[str, str]:
+        return _parts(self.tail)[1]
 
     @cached_property
     def size(self) -> tuple[str | None, ...]:
@@ -92,6 +97,13 @@ class Element:
         return InputError(f"{self.label}: {reason}.")
 
 
+@lru_cache(maxsize=200)  # each bench of a corner has the same long cards
+def _values(card: str) -> dict[str, float]:
+    pairs = _ASSIGNMENT.findall(card.translate(_BRACKETS))
+    numbers = {key: parse_spice_number(text) for key, text in pairs}
+    return {key: value for key, value in numbers.items() if value is not None}
+
+
 @dataclass(frozen=True)
 class Model:
     name: str
@@ -104,10 +116,8 @@ class Model:
         return cls(name, kind, card)
 
     @cached_property
-    def values(self) -> dict[str, float]:
-        pairs = _ASSIGNMENT.findall(self.text.translate(_BRACKETS))
-        numbers = {key: parse_spice_number(text) for key, text in pairs}
-        return {key: value for key, value in numbers.items() if value is not None}
+    def values(self) -> Mapping[str, float]:
+        return _values(self.text)
 
     @cached_property
     def sizes(self) -> dict[str, float]:

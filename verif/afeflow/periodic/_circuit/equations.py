@@ -245,7 +245,7 @@ class Circuit:
     def _add_coupling(self, element: Element) -> None:
         *names, factor = element.words or [""]
         if "k" in element.settings or "coefficient" in element.settings:
-            names, factor = element.words, next(iter(element.settings.values()))
+            names, factor = [*element.words], next(iter(element.settings.values()))
         if len(names) != 2 or any(name not in self.elements for name in names):
             raise element.refusal("a coupling needs two inductors and a factor")
         first, second = (self.branch(name, element) for name in names)
