@@ -23,6 +23,7 @@ _NUDGE, _FIRM_NUDGE = 2e-4, 2e-3
 _LEAST_SIGNAL = 1e-6  # volts that the allowed error of a slow mode should come to
 _DRIFT = 3e-3  # volts
 _SLOW = 1e-3  # of itself that a mode changes by in a period
+_LASTING = 0.9
 _TICKLE = 1e-7  # volts that change only how ngspice rounds
 _ROUNDINGS = 10  # times what one such run shows
 _SAFETY = 1.5
@@ -69,7 +70,7 @@ def check_modes(steady: Steady, spectrum: Spectrum) -> Array:
             check.coarsely(_Trial(errors.run, errors.again), _ALONE if errors.is_closed else 1)
         if check.doubtful and steady.stop_glancing():
             return check_modes(steady, spectrum)
-        if drifts or (check.doubtful and not errors.is_closed):
+        if drifts or (check.doubts_a_lasting_mode and not errors.is_closed):
             check.coarsely(_Trial(errors.closed, errors.again), _ALONE)
     # Both grids locate an event alike, so the coarse one does not magnify that error.
     if errors and not check.doubtful and not steady.circuit.has_moving_events:
@@ -102,6 +103,11 @@ class _Check:
     def doubtful(self) -> list[int]:
         excess = self._spectrum.errors / self._allowed
         return [mode for mode in np.argsort(-excess)[:_ALONE].tolist() if excess[mode] > 1]
+
+    @property
+    def doubts_a_lasting_mode(self) -> bool:
+        """Only those are wanted so closely that a slight drift could be to blame."""
+        return bool((self._sizes[self.doubtful] > _LASTING).any())
 
     def coarsely(self, trial: _Trial, most_alone: int) -> None:
         self._coarse, self._was_alone = trial, set()
