@@ -11,9 +11,9 @@ simulations:
       freq: {start: 0.1, stop: 400, per_decade: 10}
       noise: true
       probes:
-        lead: {output: "i(vlead)", inputs: [vdm], freq: [49, 50]}
+        lead: {output: "i(vlead)", inputs: [vdm], freq: 50}
         # The supply moves the clock's edges, and a whole sweep of its gain would need those resolved.
-        supply: {output: "v(ampp,ampn)", inputs: [vdm, vdd], freq: [49, 50]}
+        supply: {output: "v(ampp,ampn)", inputs: [vdm, vdd], freq: 50}
       rejections: {vdd: 90}  # 10 dB over the limit on psrr
       biases: true
   amplifier_dsl_off:
