@@ -78,9 +78,16 @@ class StepErrors:
         if self.is_closed:
             return run
         # A node on a leak can lie so far off that one of Newton's steps overshoots.
-        left = self._shot.tangent.matrix.echo((run.states[-1] - run.states[0])[:-1], 1 + 1e-9)
-        is_far = max(NEAR, self.drift / 2) < Ruler(self._integrator.circuit).distance(left, run) < 1
-        return self.again(run.states[-1] + np.append(left, 0.0)) if is_far else run
+        step, volts = self._step_to_close(run)
+        if not max(NEAR, self.drift / 2) < volts < 1:
+            return run
+        second = self.again(run.states[-1] + np.append(step, 0.0))
+        return second if self._step_to_close(second)[1] < volts else run
+
+    def _step_to_close(self, run: Orbit) -> tuple[Array, float]:
+        """Return Newton's step from the end of a coarse period, and its length in volts."""
+        step = self._shot.tangent.matrix.echo((run.states[-1] - run.states[0])[:-1], 1 + 1e-9)
+        return step, Ruler(self._integrator.circuit).distance(step, run)
 
     def warnings(self) -> list[str]:
         amounts = {
