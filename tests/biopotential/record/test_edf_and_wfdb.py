@@ -74,7 +74,7 @@ def test_cut_off_wfdb_is_named_and_its_start_can_be_played(record):
         ("r 1 100 1000\nother.dat 16 200\n", "other.dat is missing"),
         ("r 1 100 1000\nr.dat 17 200\n", "cannot be read"),
         ("r/2 1 100 1000\nr_1 500\nr_2 500\n", "segment r_1.hea is missing"),
-        ("r 1 100 1000\nr.dat 16 2E2/mV\n", "not a gain and a unit"),
+        ("r 1 100 1000\nr.dat 16 2,5/mV\n", "2,5/mV|not a voltage"),
     ],
 )
 def test_bad_wfdb_headers(record, header, message):
@@ -82,6 +82,15 @@ def test_bad_wfdb_headers(record, header, message):
     path.write_text(header)
     with pytest.raises(InputError, match=message):
         read(path)
+
+
+def test_a_gain_that_only_some_versions_of_wfdb_parse_is_never_misread(record):
+    path = record(gains=("2E2/mV", "200/mV"))
+    if wfdb.rdheader(str(path.with_suffix(""))).adc_gain[0] == 200:
+        assert read(path)[1] == pytest.approx(RAMP / 200e3)
+    else:
+        with pytest.raises(InputError, match="not a gain and a unit"):
+            read(path)
 
 
 def test_wfdb_signal_with_several_samples_a_frame(tmp_path):

@@ -1,4 +1,4 @@
-"""WFDB headers. The wfdb package drops whatever is not ASCII, which turns µV into V."""
+"""WFDB headers. Before version 6, wfdb drops whatever is not ASCII, which turns µV into V."""
 
 import re
 from dataclasses import dataclass
@@ -49,11 +49,12 @@ class Header:
         assert match
         if not match[1] or not match[1].strip("+-0."):
             return None
-        if (match[2].encode("ascii", "ignore").decode() or "mV") != self.fields.units[index]:
+        unit = match[2] or "mV"
+        if _ascii(unit) != _ascii(self.fields.units[index]):
             raise InputError(
                 f'{self.path}: "{written}" is not a gain and a unit. Write it as 200(0)/mV.'
             )
-        return match[2] or "mV"
+        return unit
 
 
 def read_header(path: Path) -> Header:
@@ -77,6 +78,10 @@ def read_header(path: Path) -> Header:
 
 def _record_name(path: Path) -> str:
     return str(path.absolute().with_suffix(""))
+
+
+def _ascii(text: str) -> str:
+    return text.encode("ascii", "ignore").decode()
 
 
 def _decoded(line: bytes) -> str:
