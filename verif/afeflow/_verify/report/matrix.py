@@ -63,7 +63,8 @@ def _cell(result: Result, has_value: bool) -> Cell:
 
 
 def _room(result: Result) -> float:
-    """Half of a range or, for a single limit, its own size."""
+    """Half of a range or, for a single limit, its own size. In decibels, that is 10 at most."""
     if result.min is not None and result.max is not None:
         return (result.max - result.min) / 2
-    return _ROOM_IN_DB if result.unit.startswith("dB") else abs(result.min or result.max or 0)
+    size = abs(result.min or result.max or 0)
+    return min(size or _ROOM_IN_DB, _ROOM_IN_DB) if result.unit.startswith("dB") else size
