@@ -1,17 +1,12 @@
 """Where time steps are added, and how a coarse grid's own steady state is approached."""
 
-from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
-from afeflow._base.workers import run_isolated
-from afeflow._spice.netlist.read import parse_netlist
-from afeflow._spice.ngspice.build import build
-from afeflow.periodic._analysis import Analysis
 from afeflow.periodic._refinement import _local_cuts
-from afeflow.periodic._request import Request
+from afeflow.periodic._steady_state.step_errors import StepErrors
 
 STEPS = np.arange(300)
 
@@ -36,33 +31,25 @@ def test_an_error_that_lies_nowhere_in_particular_gets_no_local_cuts(shares):
     assert cuts(shares, 20) == 1
 
 
-# The mean of `lag` is 0.41 V but for the error of the time steps, which the leak must then carry.
-PUMPED = """a node on a leak
-vclk clk 0 pulse(0 1 10u 1u 1u 40u 100u)
-rlag clk lag 10k
-clag lag 0 1n
-gpump 0 node lag mean {siemens}
-vmean mean 0 0.41
-cnode node 0 100p
-dup node 0 junction
-ddown 0 node junction
-.model junction d is=1p
-vidle idle0 0 0
-rlast idle70 0 1k
-""" + "".join(f"ridle{k} idle{k} idle{k + 1} 1k\n" for k in range(70))
+ROOT = 0.1  # volts from the fine grid's steady state to the coarse one's
 
 
-def gaps(siemens):
-    """Return by how much the node fails to close after one of Newton's steps, and in the end."""
-    circuit = build(parse_netlist(PUMPED.format(siemens=siemens)))
-    steady = Analysis(circuit, [Request(100e-6, "v(node)", wave=False)]).solution.steady
-    errors, weights = steady.errors, steady.circuit.signal("v(node)")
-    runs = errors.again(errors._start), errors.closed
-    return [abs((run.states[-1] - run.states[0])[:-1] @ weights) for run in runs]
+class Leak(StepErrors):
+    """A slow node for which each of Newton's steps goes `reach` times as far as it should."""
+
+    def __init__(self, reach):
+        self.reach, self.is_closed, self.drift = reach, False, reach * ROOT
+        self._start = np.array([self.drift, 0.0])
+
+    def again(self, state):
+        return SimpleNamespace(states=np.array([state, state]))
+
+    def _step_to_close(self, run):
+        step = self.reach * (ROOT - run.states[-1, :-1])
+        return step, abs(step[0])
 
 
-@pytest.mark.parametrize(("siemens", "most"), [(1e-7, 1), (2e-7, 0.5), (1e-6, 0.5)])
-def test_a_second_step_to_the_coarse_steady_state_counts_if_it_helps(siemens, most, monkeypatch):
-    monkeypatch.setenv("PYTHONPATH", str(Path(__file__).parents[2]))
-    first, last = run_isolated(gaps, siemens)
-    assert last <= 1.001 * most * first
+@pytest.mark.parametrize(("reach", "steps"), [(1.2, 1), (1.8, 2), (0.3, 2), (2.5, 1)])
+def test_a_second_step_to_the_coarse_steady_state_counts_if_it_is_needed_and_helps(reach, steps):
+    left = ROOT - Leak(reach).closed.states[0, 0]
+    assert left == pytest.approx(ROOT * (1 - reach) ** steps)
