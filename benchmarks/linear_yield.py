@@ -27,7 +27,6 @@ from afeflow._verify.run.runner import run
 
 SPECS = [
     "gain_max",
-    "cmrr",
     "supply_current",
     "output_offset",
     "residual_ripple",

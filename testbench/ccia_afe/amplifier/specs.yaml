@@ -105,6 +105,8 @@ specs:
     paper: 89
     min: 89
     levels: [macro, device, layout]
+    # In some samples, products of two mismatches move the common-mode gain as far as single ones.
+    linear: false
     when:
       layout: {measure: "at(db(amplifier_drawn.gain / amplifier_drawn.pac.vcm), 50)"}
       mc:
