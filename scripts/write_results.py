@@ -48,7 +48,12 @@ def cells(spec: str, runs: Runs, is_brief: bool) -> dict[str, str]:
         return [each for each in own if each.level == level]
 
     def worst(results: list[Result]) -> Result | None:
-        return summarise(results)[0].worst if results and spec != EVERY_SPEC else None
+        if not results or spec == EVERY_SPEC:
+            return None
+        summary = summarise(results)[0]
+        if summary.has_limit or summary.worst.status == "error":
+            return summary.worst
+        return max(results, key=lambda each: abs(each.value or 0))
 
     nominal = worst(of("verify") or of("signal-path"))
     sample, corner = worst(of("mc") or of("startup")), worst(of("corners"))
